@@ -1,0 +1,1 @@
+"""Backload: dispatch for small hauliers who pool their work."""

@@ -1,0 +1,1 @@
+"""The service: a folder for each subject."""

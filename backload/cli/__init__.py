@@ -1,0 +1,1 @@
+"""The `backload` command."""

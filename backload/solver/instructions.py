@@ -1,0 +1,27 @@
+"""What people and events ask of the next plan, beyond the scenario."""
+
+from collections.abc import Mapping, Set
+from dataclasses import dataclass, field
+
+from backload.solver.model import Key
+
+
+@dataclass(frozen=True)
+class Instructions:
+    locked: Set[str] = frozenset()
+    """Routes to return untouched. They still use a vehicle; their consignments need not be in the scenario."""
+
+    disturbed: Set[str] = frozenset()
+    """Routes whose rules, fleet or fixed times have changed. Their unfixed part is timetabled afresh."""
+
+    released: Set[Key] = frozenset()
+    """Consignments to take off their routes and place again, as after an amendment."""
+
+    pinned_to_route: Set[Key] = frozenset()
+    """Consignments that stay on the route that has them now."""
+
+    pinned_to_carrier: Mapping[Key, str] = field(default_factory=dict)
+    """Consignments that only the named carrier may haul."""
+
+    declined: Mapping[Key, Set[str]] = field(default_factory=dict)
+    """The carriers that will not haul each consignment."""

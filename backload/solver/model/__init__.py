@@ -1,0 +1,39 @@
+"""The plain, typed objects at the library's edge. docs/model.md explains each."""
+
+from backload.solver.model.carrier import Capacity, Carrier, Emissions, Fleet, Rates
+from backload.solver.model.consignment import Consignment, Delivery, Key, Order, Stop
+from backload.solver.model.cooperation import Cooperation, Mode
+from backload.solver.model.fields import Interval
+from backload.solver.model.location import Location, Point
+from backload.solver.model.plan import Activity, Plan, Reason, Route, Unscheduled, Version
+from backload.solver.model.rules import Rules
+from backload.solver.model.scenario import Scenario
+from backload.solver.model.travel import GreatCircle, Travel
+
+__all__ = [
+    "Activity",
+    "Capacity",
+    "Carrier",
+    "Consignment",
+    "Cooperation",
+    "Delivery",
+    "Emissions",
+    "Fleet",
+    "GreatCircle",
+    "Interval",
+    "Key",
+    "Location",
+    "Mode",
+    "Order",
+    "Plan",
+    "Point",
+    "Rates",
+    "Reason",
+    "Route",
+    "Rules",
+    "Scenario",
+    "Stop",
+    "Travel",
+    "Unscheduled",
+    "Version",
+]

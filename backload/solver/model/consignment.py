@@ -1,0 +1,90 @@
+"""A load to move: one pickup, then its deliveries in order."""
+
+from typing import Annotated, Literal, NamedTuple, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from backload.solver.model.fields import Instant, Interval, Kilograms, Minutes, Model, Name, Notes, Pallets
+from backload.solver.model.location import Location
+
+MAX_DROPS = 50
+MAX_CLOSED_PERIODS = 100
+MAX_FEATURES = 50
+
+
+class Key(NamedTuple):
+    """What names a consignment: its owner and the owner's reference."""
+
+    carrier: str
+    reference: str
+
+    def __str__(self) -> str:
+        return f"{self.carrier}/{self.reference}"
+
+
+class Stop(Model):
+    location: Location
+    earliest: Instant
+    latest: Instant
+    service_minutes: Minutes
+    max_late_minutes: Minutes | None = None
+    site_minutes: Minutes | None = None
+    closed: Annotated[tuple[Interval, ...], Field(max_length=MAX_CLOSED_PERIODS)] = ()
+    notes: Notes | None = None
+
+    @field_validator("latest")
+    @classmethod
+    def _window_runs_forwards(cls, latest: Instant, info: ValidationInfo) -> Instant:
+        earliest = info.data.get("earliest")
+        if earliest is not None and latest < earliest:
+            raise ValueError(f"is before earliest ({earliest.isoformat()}); swap them or correct the date")
+        return latest
+
+    @field_validator("closed", mode="before")
+    @classmethod
+    def _null_is_never_closed(cls, closed: object) -> object:
+        return () if closed is None else closed
+
+
+class Delivery(Stop):
+    weight_kg: Kilograms = 0
+    pallets: Pallets = 0
+
+    @model_validator(mode="after")
+    def _states_its_load(self) -> Self:
+        if not self.model_fields_set & {"weight_kg", "pallets"}:
+            raise ValueError("has no load; give weight_kg, pallets or both")
+        return self
+
+
+class Order(Model):
+    """A consignment as its sender writes it, before it has an owner and a time of arrival."""
+
+    reference: Name
+    kind: Literal["order", "backhaul"] = "order"
+    pickup: Stop
+    deliveries: Annotated[tuple[Delivery, ...], Field(min_length=1, max_length=MAX_DROPS)]
+    requires: Annotated[tuple[Name, ...], Field(max_length=MAX_FEATURES)] = ()
+    shareable: bool = True
+
+    @property
+    def stops(self) -> tuple[Stop, ...]:
+        """The pickup, then the deliveries, so that drop n is `stops[n]`."""
+        return (self.pickup, *self.deliveries)
+
+    @property
+    def weight_kg(self) -> float:
+        return sum(drop.weight_kg for drop in self.deliveries)
+
+    @property
+    def pallets(self) -> float:
+        return sum(drop.pallets for drop in self.deliveries)
+
+
+class Consignment(Order):
+    carrier: Name
+    received_at: Instant
+
+    @property
+    def key(self) -> Key:
+        return Key(self.carrier, self.reference)

@@ -1,0 +1,132 @@
+"""Plans, their routes, and the versions that make up a history."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from typing import Annotated, Literal, Self
+
+from pydantic import ConfigDict, Field, model_validator
+
+from backload.solver.model.consignment import Key
+from backload.solver.model.fields import Instant, Model
+
+ActivityType = Literal["drive", "wait", "break", "rest", "depot", "pickup", "delivery"]
+Reason = Literal[
+    "over_capacity",
+    "missing_feature",
+    "unreachable",
+    "time_window",
+    "drivers_hours",
+    "no_vehicle_free",
+    "not_permitted",
+]
+
+
+def _absent(value: object) -> bool:
+    return value is None
+
+
+class Output(Model):
+    """Plans are written by programs, which may add fields of their own."""
+
+    model_config = ConfigDict(extra="ignore")
+
+
+class Activity(Output):
+    type: ActivityType
+    start: Instant
+    end: Instant
+    carrier: str | None = Field(None, exclude_if=_absent)
+    reference: str | None = Field(None, exclude_if=_absent)
+    drop: int | None = Field(None, ge=1, exclude_if=_absent)
+
+    @model_validator(mode="after")
+    def _names_its_stop(self) -> Self:
+        if self.serves and (self.carrier is None or self.reference is None):
+            raise ValueError(f"a {self.type} needs carrier and reference")
+        if self.type == "delivery" and self.drop is None:
+            raise ValueError("a delivery needs drop")
+        return self
+
+    @property
+    def serves(self) -> bool:
+        """Whether this is a pickup or a delivery."""
+        return self.type in ("pickup", "delivery")
+
+    @property
+    def key(self) -> Key:
+        if self.carrier is None or self.reference is None:
+            raise ValueError(f"a {self.type} belongs to no consignment")
+        return Key(self.carrier, self.reference)
+
+    @property
+    def stop_index(self) -> int:
+        """This stop's place in `Consignment.stops`."""
+        return self.drop or 0
+
+    @property
+    def seconds(self) -> int:
+        return int((self.end - self.start).total_seconds())
+
+
+class Route(Output):
+    id: str
+    fleet: str
+    cost: float
+    timeline: Annotated[tuple[Activity, ...], Field(min_length=1)]
+
+    @property
+    def start(self) -> datetime:
+        return self.timeline[0].start
+
+    @property
+    def end(self) -> datetime:
+        return self.timeline[-1].end
+
+    @property
+    def keys(self) -> list[Key]:
+        """The consignments carried, in loading order."""
+        return [activity.key for activity in self.timeline if activity.type == "pickup"]
+
+
+class Unscheduled(Output):
+    carrier: str
+    reference: str
+    reason: Reason
+    detail: str
+
+    @property
+    def key(self) -> Key:
+        return Key(self.carrier, self.reference)
+
+
+class Plan(Output):
+    format: Literal[1] = 1
+    cost: float
+    routes: tuple[Route, ...]
+    unscheduled: tuple[Unscheduled, ...]
+
+    @classmethod
+    def of(cls, routes: Iterable[Route], unscheduled: Iterable[Unscheduled] = ()) -> Self:
+        listed = tuple(routes)
+        cost = round(sum(route.cost for route in listed), 2)
+        return cls(cost=cost, routes=listed, unscheduled=tuple(unscheduled))
+
+    @property
+    def scheduled(self) -> int:
+        return sum(len(route.keys) for route in self.routes)
+
+
+class Version(Output):
+    """One line of a history: what a published plan changed."""
+
+    as_of: Instant
+    changed: tuple[Route, ...]
+    removed: tuple[str, ...]
+
+    @classmethod
+    def between(cls, before: Iterable[Route], after: Iterable[Route], as_of: datetime) -> Self:
+        old, new = {route.id: route for route in before}, {route.id: route for route in after}
+        changed = tuple(
+            route for route in new.values() if old.get(route.id) is not route and old.get(route.id) != route
+        )
+        return cls(as_of=as_of, changed=changed, removed=tuple(name for name in old if name not in new))

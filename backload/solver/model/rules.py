@@ -1,0 +1,34 @@
+"""The rules that every route obeys."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from backload.solver.model.fields import Minutes, Model, PositiveMinutes, Pounds
+
+MAX_REST_MINUTES = 24 * 60
+
+# A shorter limit would cut a route into more breaks and rests than it has stops to speak of.
+Limit = Annotated[PositiveMinutes, Field(ge=30)]
+
+
+class Rules(Model):
+    notice_minutes: Minutes = 30
+    max_duty_minutes: Limit = 780
+    max_driving_minutes: Limit = 540
+    break_after_driving_minutes: Limit | None = 270
+    break_after_work_minutes: Limit | None = 360
+    break_minutes: Annotated[PositiveMinutes, Field(le=MAX_REST_MINUTES)] = 45
+    rest_minutes: Annotated[PositiveMinutes, Field(le=MAX_REST_MINUTES)] = 660
+    grace_minutes: Minutes = 30
+    late_cost_per_hour: Pounds = 40
+    max_late_minutes: Minutes = 150
+    site_minutes: Minutes = Field(
+        0, description="Added to a stop, unless the stop before it was at the same place."
+    )
+    handover_minutes: Minutes | None = Field(
+        None, description="A load does not change carrier later than this before its planned pickup."
+    )
+    min_saving_per_route: Pounds = Field(
+        1, description="An improvement must save this much for each route that it alters."
+    )

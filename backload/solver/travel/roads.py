@@ -1,0 +1,26 @@
+"""What the planner and the checker ask of a travel model."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from backload.solver.model import Point
+
+LEG = np.dtype([("metres", np.int32), ("seconds", np.int32)])
+NO_ROAD = np.iinfo(np.int32).max
+"""Both fields of a table's leg hold this where no road joins its ends."""
+
+
+class Leg(NamedTuple):
+    metres: int
+    seconds: int
+
+
+class Roads(Protocol):
+    def leg(self, origin: Point, destination: Point) -> Leg | None:
+        """One leg, or None where there is no road."""
+
+    def table(self, points: Sequence[Point]) -> NDArray[np.void]:
+        """Every leg between the points, as `LEG` records indexed [origin, destination]."""

@@ -1,0 +1,1 @@
+"""Queue jobs, which join the service's storage to the solver."""
