@@ -9,7 +9,7 @@ from backload.solver.model import Key
 @dataclass(frozen=True)
 class Instructions:
     locked: Set[str] = frozenset()
-    """Routes to return untouched. They still use a vehicle; their consignments need not be in the scenario."""
+    """Routes to return untouched. Each still uses a vehicle; its loads need not be in the scenario."""
 
     disturbed: Set[str] = frozenset()
     """Routes whose rules, fleet or fixed times have changed. Their unfixed part is timetabled afresh."""
