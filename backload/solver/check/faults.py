@@ -1,0 +1,78 @@
+"""A broken rule, and the words that describe it."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum, auto
+
+from backload.solver.model import Activity, Key
+
+
+class Rule(StrEnum):
+    UNKNOWN_FLEET = auto()
+    UNKNOWN_STOP = auto()
+    TIMELINE = auto()
+    BEFORE_START = auto()
+    NO_ROAD = auto()
+    TRAVEL_TIME = auto()
+    SERVICE_TIME = auto()
+    STOP_ORDER = auto()
+    LIFO = auto()
+    WEIGHT = auto()
+    PALLETS = auto()
+    FEATURE = auto()
+    PERMISSION = auto()
+    TOO_EARLY = auto()
+    TOO_LATE = auto()
+    CLOSED = auto()
+    BREAK_LENGTH = auto()
+    REST_LENGTH = auto()
+    DRIVING_WITHOUT_BREAK = auto()
+    WORK_WITHOUT_BREAK = auto()
+    DAILY_DRIVING = auto()
+    DAILY_DUTY = auto()
+    NIGHTS_OUT = auto()
+    SHIFT = auto()
+    VEHICLES = auto()
+    COST = auto()
+    DUPLICATE = auto()
+    MISSING = auto()
+    REASON = auto()
+    HORIZON = auto()
+    NOT_RECEIVED = auto()
+    DROPPED = auto()
+    HISTORY = auto()
+
+
+@dataclass(frozen=True)
+class Fault:
+    rule: Rule
+    route: str | None
+    message: str
+    """A sentence for a dispatcher."""
+    key: Key | None = None
+    position: int | None = None
+    """The place in the route's timeline, unless the fault is the whole route's."""
+    excess: float = 0
+    """How far a limit is passed, in seconds or the limit's own unit."""
+    as_of: datetime | None = None
+    """The version of a history that brought it in."""
+
+    def __str__(self) -> str:
+        version = f"Version of {when(self.as_of)}: " if self.as_of else ""
+        route = f"Route {self.route}: " if self.route is not None else ""
+        return f"{version}{route}{self.message}"
+
+
+def when(moment: datetime) -> str:
+    return f"{moment.day} {moment:%b %H:%M}{f':{moment:%S}' if moment.second else ''} UTC"
+
+
+def how_long(seconds: float) -> str:
+    minutes, rest = divmod(round(abs(seconds)), 60)
+    parts = zip((*divmod(minutes, 60), rest), ("h", "min", "s"), strict=True)
+    return " ".join(f"{count} {unit}" for count, unit in parts if count) or "0 min"
+
+
+def stop_name(activity: Activity) -> str:
+    """To open a sentence."""
+    return f"{'The pickup' if activity.type == 'pickup' else f'Drop {activity.drop}'} of {activity.key}"

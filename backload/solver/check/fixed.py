@@ -1,0 +1,54 @@
+"""The horizon, read afresh from the rules rather than borrowed from the planner."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+from backload.solver.check.faults import Fault, Rule, when
+from backload.solver.model import Activity, Route
+
+
+def with_arrival(route: Route) -> tuple[Activity, ...]:
+    """The timeline, closed by the depot call that its arrival home becomes if the lorry goes out again."""
+    return (*route.timeline, Activity(type="depot", start=route.end, end=route.end))
+
+
+def fixed_activities(route: Route | None, horizon: datetime) -> tuple[Activity, ...]:
+    if route is None:
+        return ()
+    timeline = with_arrival(route)
+    fixed = 0
+    for position, activity in enumerate(timeline):
+        if activity.serves or activity.type == "depot":
+            approach = timeline[fixed:position]
+            sets_off = next((step.start for step in approach if step.type == "drive"), activity.start)
+            if sets_off >= horizon:
+                break
+            fixed = position + 1
+    return timeline[:fixed]
+
+
+def horizon_faults(name: str, old: Route | None, new: Route | None, horizon: datetime) -> Iterator[Fault]:
+    was, now = fixed_activities(old, horizon), fixed_activities(new, horizon)
+    limit = f"the horizon at {when(horizon)}"
+    if was and new is None:
+        problem = f"It is removed, though it sets off before {limit}"
+    elif was and old and new and old.fleet != new.fleet:
+        problem = f"It moves to fleet {new.fleet}, though it sets off before {limit}"
+    elif was != now[: len(was)]:
+        problem = f"It changes work that is fixed by {limit}"
+    elif was != now:
+        problem = f"It sets off for a new or changed stop before {limit}"
+    elif backdated := _beginnings(new, horizon) - _beginnings(old, horizon):
+        start, what = min(backdated)
+        problem = f"A {what} is newly set to begin at {when(start)}, before {limit}"
+    else:
+        return
+    yield Fault(Rule.HORIZON, name, f"{problem}.")
+
+
+def _beginnings(route: Route | None, horizon: datetime) -> set[tuple[datetime, str]]:
+    if route is None:
+        return set()
+    pauses = {(step.start, str(step.type)) for step in route.timeline if step.type in ("break", "rest")}
+    first = (route.start, f"route's first {route.timeline[0].type}")
+    return {beginning for beginning in (first, *pauses) if beginning[0] < horizon}

@@ -1,0 +1,126 @@
+"""A route's distances, lateness and cost, worked out from its timeline."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from backload.solver.model import Activity, Consignment, Fleet, Key, Location, Route, Rules, Stop
+from backload.solver.travel import Leg, Roads
+
+
+@dataclass(frozen=True)
+class MeasuredLeg:
+    position: int
+    """Of the stop that ends it. The arrival home is one past the end of the timeline."""
+    origin: Location
+    destination: Location
+    road: Leg | None
+    """None where no road joins its ends."""
+    driven_seconds: int
+    on_board: tuple[Key, ...]
+    """In loading order."""
+    weight_kg: float
+    pallets: float
+
+    @property
+    def km(self) -> float:
+        return self.road.metres / 1000 if self.road else 0
+
+
+@dataclass(frozen=True)
+class MeasuredStop:
+    position: int
+    activity: Activity
+    stop: Stop
+    late_seconds: int
+    """From the end of its window to the start of service, grace included."""
+    late_cost: float
+
+
+@dataclass(frozen=True)
+class Measure:
+    legs: tuple[MeasuredLeg, ...]
+    stops: tuple[MeasuredStop, ...]
+    km: float
+    empty_km: float
+    load_weighted_km: float
+    """Each leg's km times the share of the weight capacity in use."""
+    paid_hours: float
+    nights_out: int
+    cost: float
+    complete: bool
+    """False if an unknown stop or a leg with no road had to be left out."""
+
+
+def stop_of(activity: Activity, consignments: Mapping[Key, Consignment]) -> Stop | None:
+    consignment = consignments.get(activity.key)
+    if consignment is None:
+        return None
+    if activity.type == "pickup":
+        return consignment.pickup
+    return consignment.stops[activity.stop_index] if activity.stop_index < len(consignment.stops) else None
+
+
+def measure_route(
+    route: Route, fleet: Fleet, consignments: Mapping[Key, Consignment], rules: Rules, roads: Roads
+) -> Measure:
+    legs, stops, all_known = _drive(route, fleet, consignments, rules, roads)
+    rests = [activity.seconds for activity in route.timeline if activity.type == "rest"]
+    paid_hours = ((route.end - route.start).total_seconds() - sum(rests)) / 3600
+    km = sum(leg.km for leg in legs)
+    weighted_km = sum(leg.km * leg.weight_kg for leg in legs) / fleet.capacity.weight_kg
+    rates = fleet.cost
+    cost = (
+        rates.per_route
+        + rates.per_km_empty * (km - weighted_km)
+        + rates.per_km_full * weighted_km
+        + rates.per_hour * paid_hours
+        + rates.per_night_out * len(rests)
+        + sum(stop.late_cost for stop in stops)
+    )
+    empty_km = sum(leg.km for leg in legs if not leg.on_board)
+    complete = all_known and all(leg.road for leg in legs)
+    return Measure(
+        tuple(legs), tuple(stops), km, empty_km, weighted_km, paid_hours, len(rests), cost, complete
+    )
+
+
+def _drive(
+    route: Route, fleet: Fleet, consignments: Mapping[Key, Consignment], rules: Rules, roads: Roads
+) -> tuple[list[MeasuredLeg], list[MeasuredStop], bool]:
+    legs: list[MeasuredLeg] = []
+    stops: list[MeasuredStop] = []
+    still_to_drop: dict[Key, set[int]] = {}
+    here: Location | None = fleet.depot
+    driven, all_known = 0, True
+
+    def arrive(position: int, there: Location | None) -> None:
+        nonlocal here, driven
+        if here and there:
+            goods = [consignments[key].deliveries[n - 1] for key, left in still_to_drop.items() for n in left]
+            weight, pallets = math.fsum(g.weight_kg for g in goods), math.fsum(g.pallets for g in goods)
+            on_board = tuple(key for key, left in still_to_drop.items() if left)
+            road = roads.leg(here.point, there.point)
+            legs.append(MeasuredLeg(position, here, there, road, driven, on_board, weight, pallets))
+        here, driven = there, 0
+
+    for position, activity in enumerate(route.timeline):
+        if activity.type == "drive":
+            driven += activity.seconds
+        elif activity.type == "depot":
+            arrive(position, fleet.depot)
+        elif activity.serves:
+            stop = stop_of(activity, consignments)
+            arrive(position, stop.location if stop else None)
+            if stop is None:
+                all_known = False
+                continue
+            late = max(0, int((activity.start - stop.latest).total_seconds()))
+            hours_begun = max(0, math.ceil((late - rules.grace_minutes * 60) / 3600))
+            stops.append(MeasuredStop(position, activity, stop, late, hours_begun * rules.late_cost_per_hour))
+            if activity.type == "pickup":
+                still_to_drop[activity.key] = set(range(1, len(consignments[activity.key].stops)))
+            else:
+                still_to_drop.get(activity.key, set()).discard(activity.stop_index)
+    arrive(len(route.timeline), fleet.depot)
+    return legs, stops, all_known

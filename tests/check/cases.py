@@ -1,0 +1,91 @@
+"""Tiny cases on one straight road, where a kilometre takes a minute. Times are minutes from the start."""
+
+from datetime import UTC, datetime, timedelta
+
+from backload.solver.model import Activity, Plan, Route, Scenario, Version
+from backload.solver.travel import Leg
+
+START = datetime(2027, 3, 1, tzinfo=UTC)
+ISLAND = 999
+
+
+class StraightRoad:
+    def leg(self, origin, destination):
+        if place(ISLAND)["lat"] in (origin.lat, destination.lat):
+            return None
+        km = round(abs(origin.lat - destination.lat) * 100)
+        return Leg(km * 1000, km * 60)
+
+
+ROAD = StraightRoad()
+FREE = {"per_km_empty": 0, "per_km_full": 0, "per_hour": 0}
+
+
+def at(minutes):
+    return START + timedelta(seconds=round(minutes * 60))
+
+
+def span(start, end):
+    return {"start": at(start), "end": at(end)}
+
+
+def place(km):
+    return {"lat": 50 + km / 100, "lon": 0}
+
+
+def stop(km, **fields):
+    return {"location": place(km), "earliest": at(0), "latest": at(5000), "service_minutes": 10} | fields
+
+
+def load(reference, origin=20, *drops, pickup=None, drop=None, **fields):
+    return {
+        "carrier": "ann",
+        "reference": reference,
+        "received_at": at(0),
+        "pickup": stop(origin, **(pickup or {})),
+        "deliveries": [stop(km, **{"weight_kg": 5000, "pallets": 5} | (drop or {})) for km in drops or [50]],
+    } | fields
+
+
+def scenario(*loads, fleet=None, rules=None, **fields):
+    lorries = {"depot": place(0), "capacity": {"weight_kg": 10_000, "pallets": 10}, "cost": FREE}
+    carriers = [
+        {"id": name, "name": name, "fleets": [lorries | {"id": f"{name}-artic"} | (fleet or {})]}
+        for name in ("ann", "bob")
+    ]
+    basics = {"start": START, "travel": {}, "carriers": carriers, "cooperation": {"groups": [["ann", "bob"]]}}
+    free_lateness = {"late_cost_per_hour": 0}
+    return Scenario.model_validate(
+        basics | {"consignments": loads, "rules": free_lateness | (rules or {})} | fields
+    )
+
+
+def route(steps, leaves=100, name="r1", fleet="ann-artic", cost=0):
+    """From words such as "drive 20, A0 10, drive 30, A1 10": A0 is A's pickup and A1 its first drop."""
+    timeline, clock = [], leaves
+    for step in steps.split(","):
+        what, minutes = step.split()
+        fields = {"type": what}
+        if what[0].isupper():
+            drop = int(what[1:]) or None
+            kind = "delivery" if drop else "pickup"
+            fields = {"type": kind, "carrier": "ann", "reference": what[0], "drop": drop}
+        timeline.append(Activity(start=at(clock), end=at(clock := clock + float(minutes)), **fields))
+    return Route(id=name, fleet=fleet, cost=cost, timeline=timeline)
+
+
+def plan(*routes, unscheduled=()):
+    return Plan.of(routes, unscheduled)
+
+
+def version(minutes, *changed, removed=()):
+    return Version(as_of=at(minutes), changed=changed, removed=removed)
+
+
+def rules_of(faults):
+    return [fault.rule.value for fault in faults]
+
+
+A = "drive 20, A0 10, drive 30, A1 10, drive 50"
+B = A.replace("A", "B")
+NESTED = "drive 20, A0 10, B0 10, drive 30, B1 10, A1 10, drive 50"
