@@ -1,0 +1,35 @@
+"""Turns a request's credentials into a `Caller`."""
+
+from typing import Annotated
+
+from fastapi import Depends
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+
+from backload.app.access.caller import Caller, Role
+from backload.app.access.service import identify
+from backload.app.dependencies import Tx
+from backload.app.problems import Problem
+
+_bearer = HTTPBearer(auto_error=False, scheme_name="Key")
+_CHALLENGE = {"WWW-Authenticate": "Bearer"}
+
+
+def _caller(tx: Tx, credentials: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]) -> Caller:
+    if credentials is None:
+        raise Problem(401, "Send your key in the header Authorization: Bearer KEY.", headers=_CHALLENGE)
+    caller = identify(tx, credentials.credentials)
+    if caller is None:
+        raise Problem(401, "This key is unknown or revoked. Ask the operator for one.", headers=_CHALLENGE)
+    return caller
+
+
+AnyCaller = Annotated[Caller, Depends(_caller)]
+
+
+async def _operator(caller: AnyCaller) -> Caller:
+    caller.require(Role.OPERATOR)
+    return caller
+
+
+Operator = Annotated[Caller, Depends(_operator)]
+"""Refuses others before their body is looked at. Services check the role too."""

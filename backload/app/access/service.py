@@ -1,0 +1,84 @@
+"""Keys: made at random, stored as a hash, and revocable."""
+
+import hashlib
+import hmac
+import secrets
+from uuid import UUID
+
+from sqlalchemy import select
+
+from backload.app.access.caller import SYSTEM, Caller, Role
+from backload.app.access.schemas import KeyRequest, KeyView, NewKey
+from backload.app.access.tables import KeyRow
+from backload.app.carriers.tables import CarrierRow
+from backload.app.database import Lock, take_lock
+from backload.app.problems import Problem
+from backload.app.runtime import Transaction
+
+
+def identify(tx: Transaction, key: str) -> Caller | None:
+    digest, configured = _digest(key), tx.runtime.settings.operator_key
+    if configured and hmac.compare_digest(digest, _digest(configured)):
+        return Caller(Role.OPERATOR, None, "operator key")
+    row = tx.session.scalar(select(KeyRow).where(KeyRow.digest == digest, KeyRow.revoked_at.is_(None)))
+    # Setting BACKLOAD_OPERATOR_KEY is how a generated operator's key is replaced.
+    if row is None or (configured and row.role == Role.OPERATOR):
+        return None
+    name = f"{row.role} key {str(row.id)[:8]}"
+    return Caller(Role(row.role), row.carrier_id, f"{name} ({row.label})" if row.label else name)
+
+
+def create_key(tx: Transaction, caller: Caller, carrier_id: str, request: KeyRequest) -> NewKey:
+    _require_keeper(tx, caller, carrier_id)
+    return _store(tx, caller, Role(request.role), carrier_id, request.label)
+
+
+def list_keys(tx: Transaction, caller: Caller, carrier_id: str) -> list[KeyView]:
+    _require_keeper(tx, caller, carrier_id)
+    query = select(KeyRow).where(KeyRow.carrier_id == carrier_id).order_by(KeyRow.created_at, KeyRow.id)
+    return [KeyView.model_validate(row) for row in tx.session.scalars(query)]
+
+
+def revoke_key(tx: Transaction, caller: Caller, carrier_id: str, key_id: UUID) -> None:
+    _require_keeper(tx, caller, carrier_id)
+    row = tx.session.get(KeyRow, key_id)
+    if row is None or row.carrier_id != carrier_id:
+        raise Problem.not_found("key")
+    if row.revoked_at is None:
+        row.revoked_at, row.revoked_by = tx.now, caller.identity
+
+
+def ensure_operator_key(tx: Transaction) -> str | None:
+    """A new key to show once, if the operator has none in the settings or the database."""
+    if tx.runtime.settings.operator_key:
+        return None
+    take_lock(tx.session, Lock.PLAN)
+    if tx.session.scalar(select(KeyRow.id).where(KeyRow.role == Role.OPERATOR, KeyRow.revoked_at.is_(None))):
+        return None
+    return _store(tx, SYSTEM, Role.OPERATOR, None, None).key
+
+
+def _require_keeper(tx: Transaction, caller: Caller, carrier_id: str) -> None:
+    caller.require(Role.OPERATOR)
+    if tx.session.get(CarrierRow, carrier_id) is None:
+        raise Problem.not_found("carrier")
+
+
+def _store(tx: Transaction, caller: Caller, role: Role, carrier_id: str | None, label: str | None) -> NewKey:
+    key = f"bl_{secrets.token_urlsafe(32)}"
+    row = KeyRow(
+        digest=_digest(key),
+        role=role,
+        carrier_id=carrier_id,
+        label=label,
+        created_at=tx.now,
+        created_by=caller.identity,
+    )
+    tx.session.add(row)
+    tx.session.flush()
+    return NewKey(key=key, **dict(KeyView.model_validate(row)))
+
+
+def _digest(key: str) -> str:
+    # A key has 256 random bits, so unlike a password it needs no salt and no slow hash.
+    return hashlib.sha256(key.encode(errors="replace")).hexdigest()

@@ -1,0 +1,1 @@
+"""The members of the cooperative, their fleets and shifts."""

@@ -1,0 +1,55 @@
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Response
+
+from backload.app.access.dependencies import AnyCaller
+from backload.app.consignments import service
+from backload.app.consignments.schemas import ConsignmentView, PostedOrder, Status
+from backload.app.dependencies import Tx
+from backload.app.paging import DEFAULT_LIMIT, Cursor, Limit, Page
+from backload.app.periods import AskedPeriod
+from backload.solver.model.fields import Name
+
+router = APIRouter(prefix="/v1/consignments", tags=["consignments"])
+
+_REPEATED = {"model": ConsignmentView, "description": "This order had been posted before."}
+
+
+@router.post("", status_code=202, responses={200: _REPEATED})
+def post_order(tx: Tx, caller: AnyCaller, body: PostedOrder, response: Response) -> ConsignmentView:
+    """Store an order and queue it for planning. Safe to send again."""
+    consignment, is_new = service.post_order(tx, caller, body)
+    response.status_code = 202 if is_new else 200
+    response.headers["Location"] = f"{router.prefix}/{consignment.id}"
+    return consignment
+
+
+@router.get("")
+def list_consignments(
+    tx: Tx,
+    caller: AnyCaller,
+    period: AskedPeriod,
+    status: Status | None = None,
+    reference: Name | None = None,
+    carrier: Annotated[Name | None, Query(description="The owner.")] = None,
+    newest_first: bool = False,
+    cursor: Cursor = None,
+    limit: Limit = DEFAULT_LIMIT,
+) -> Page[ConsignmentView]:
+    """Those that you own or haul, in order of arrival. The period is that in which the pickup opens."""
+    return service.list_consignments(
+        tx,
+        caller,
+        status=status,
+        reference=reference,
+        carrier=carrier,
+        period=period,
+        newest_first=newest_first,
+        cursor=cursor,
+        limit=limit,
+    )
+
+
+@router.get("/{consignment_id}")
+def get_consignment(tx: Tx, caller: AnyCaller, consignment_id: str) -> ConsignmentView:
+    return service.get_consignment(tx, caller, consignment_id)

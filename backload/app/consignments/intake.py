@@ -1,0 +1,131 @@
+"""Stores orders: one or thousands, in one transaction and with one planning job for each pool."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any, Literal
+from uuid import uuid4
+
+from sqlalchemy import ARRAY, Text, any_, func, literal, select
+from sqlalchemy.dialects.postgresql import insert
+
+from backload.app.access.caller import Caller
+from backload.app.carriers.shifts import dated_carrier
+from backload.app.consignments.schemas import PostedOrder
+from backload.app.consignments.status import awaits_a_route
+from backload.app.consignments.tables import ConsignmentRevisionRow, ConsignmentRow
+from backload.app.database import Lock, take_lock
+from backload.app.planning.service import request_plan
+from backload.app.problems import Problem
+from backload.app.runtime import Transaction
+from backload.app.setup.revisions import Setup, load_setup
+from backload.solver.model import Key, Order
+from backload.solver.ownership import choose_owner
+
+
+@dataclass(frozen=True)
+class Receipt:
+    row: ConsignmentRow
+    outcome: Literal["stored", "repeated", "conflict"]
+    """`conflict`: the row has this reference and other content, and the order was not stored."""
+
+
+def store_orders(tx: Transaction, caller: Caller, posted: Sequence[PostedOrder]) -> list[Receipt]:
+    """A receipt for each order, in the same order."""
+    setup = load_setup(tx)
+    keys = _keys(tx, caller, setup, posted)
+    orders = [item.order() for item in posted]
+    fresh: dict[Key, dict[str, Any]] = {}
+    for key, item, order in zip(keys, posted, orders, strict=True):
+        if key not in fresh:
+            fresh[key] = _new_row(tx, key, order, ownerless=caller.is_operator and item.carrier is None)
+    if not fresh:
+        return []
+    # When two senders race with one reference, the second waits here and then finds the first's row.
+    adding = insert(ConsignmentRow).on_conflict_do_nothing().returning(ConsignmentRow)
+    added = {Key(row.carrier_id, row.reference): row for row in tx.session.scalars(adding, [*fresh.values()])}
+    if added:
+        first = {"revision": 1, "made_at": tx.now, "made_by": caller.identity}
+        revisions = [{"consignment_id": row.id, "content": row.content, **first} for row in added.values()]
+        tx.session.execute(insert(ConsignmentRevisionRow), revisions)
+        request_plan(tx, (key.carrier for key in added))
+    rows = added | _find(tx, [key.reference for key in fresh if key not in added])
+    receipts = []
+    for key, order in zip(keys, orders, strict=True):
+        if added.pop(key, None):
+            receipts.append(Receipt(rows[key], "stored"))
+        else:
+            same = Order.model_validate(rows[key].content) == order
+            receipts.append(Receipt(rows[key], "repeated" if same else "conflict"))
+    return receipts
+
+
+def content_columns(order: Order) -> dict[str, Any]:
+    """The columns that follow from an order's wording."""
+    pickup = order.pickup
+    return {
+        "content": order.model_dump(mode="json"),
+        "collect_from": pickup.earliest,
+        "collect_by": pickup.latest + timedelta(minutes=pickup.max_late_minutes or 0),
+    }
+
+
+def _new_row(tx: Transaction, key: Key, order: Order, *, ownerless: bool) -> dict[str, Any]:
+    return content_columns(order) | {
+        "id": uuid4(),
+        "carrier_id": key.carrier,
+        "reference": key.reference,
+        "ownerless": ownerless,
+        "received_at": tx.now,
+        "revision": 1,
+        "state": "received",
+    }
+
+
+def _find(tx: Transaction, references: list[str]) -> dict[Key, ConsignmentRow]:
+    if not references:
+        return {}
+    query = select(ConsignmentRow).where(ConsignmentRow.reference == any_(literal(references, ARRAY(Text))))
+    return {Key(row.carrier_id, row.reference): row for row in tx.session.scalars(query)}
+
+
+def _keys(tx: Transaction, caller: Caller, setup: Setup, posted: Sequence[PostedOrder]) -> list[Key]:
+    for item in posted:
+        if caller.carrier and item.carrier not in (None, caller.carrier):
+            raise Problem.in_field("carrier", f"must be your own, {caller.carrier!r}; leave it out", 403)
+        if item.carrier is not None and item.carrier not in setup.carriers:
+            raise Problem.in_field(
+                "carrier", "is not a member; correct it, or leave it out to have one chosen"
+            )
+    chosen = _choose_owners(tx, setup, [item for item in posted if not (item.carrier or caller.carrier)])
+    return [Key(item.carrier or caller.carrier or chosen[item.reference], item.reference) for item in posted]
+
+
+def _choose_owners(tx: Transaction, setup: Setup, orders: Sequence[Order]) -> dict[str, str]:
+    """An owner for each reference: the one it was given before, or else by the paper's rule."""
+    if not orders:
+        return {}
+    take_lock(tx.session, Lock.OWNERSHIP)
+    taken = _find(tx, [order.reference for order in orders])
+    owners = {key.reference: key.carrier for key, row in taken.items() if row.ownerless}
+    # Only work still to do is counted, or a new member would be given every order for months.
+    is_open = awaits_a_route(tx.now, setup.rules) | (ConsignmentRow.delivered_at > tx.now)
+    tally = select(ConsignmentRow.carrier_id, func.count()).where(is_open).group_by(ConsignmentRow.carrier_id)
+    counts = Counter(dict(tx.session.execute(tally).all()))
+    carriers = [
+        dated_carrier(carrier, (), setup.zone) for carrier in setup.carriers.values() if carrier.fleets
+    ]
+    for order in orders:
+        if order.reference in owners:
+            continue
+        if not carriers:
+            raise Problem.in_field(
+                "carrier", "cannot be chosen, as no carrier has a fleet; add one first", 409
+            )
+        free = [carrier for carrier in carriers if Key(carrier.id, order.reference) not in taken]
+        if not free:
+            raise Problem.in_field("reference", "is in use by every carrier; choose another", 409)
+        owners[order.reference] = choose_owner(order, free, counts)
+        counts[owners[order.reference]] += 1
+    return owners

@@ -1,0 +1,46 @@
+from datetime import datetime
+from typing import Literal
+from uuid import UUID
+
+from pydantic import BaseModel, Field
+
+from backload.solver.model import Delivery, Order, Reason, Stop
+from backload.solver.model.fields import Instant, Name
+
+Status = Literal["received", "scheduled", "unscheduled", "in_transit", "delivered", "cancelled"]
+
+
+class PostedOrder(Order):
+    carrier: Name | None = Field(
+        None, description="The owner. A member's key gives it; the operator may leave it to Backload."
+    )
+    received_at: Instant | None = Field(None, description="Ignored: the server's clock gives it.")
+
+    def order(self) -> Order:
+        return Order.model_construct(**{name: getattr(self, name) for name in Order.model_fields})
+
+
+class PlannedStop(Stop):
+    planned_start: datetime | None = Field(None, description="When service is planned to begin.")
+    planned_end: datetime | None = None
+
+
+class PlannedDelivery(Delivery, PlannedStop):
+    pass
+
+
+class ConsignmentView(BaseModel):
+    id: UUID
+    status: Status
+    carrier: str = Field(description="The owner.")
+    reference: str
+    carried_by: str | None
+    route: str | None = Field(description="Only for the operator and the hauling carrier's dispatcher.")
+    reason: Reason | None
+    detail: str | None
+    received_at: datetime
+    kind: Literal["order", "backhaul"]
+    pickup: PlannedStop
+    deliveries: list[PlannedDelivery]
+    requires: list[str]
+    shareable: bool

@@ -1,0 +1,120 @@
+"""The connection to Postgres, the base of every table, and migrations."""
+
+from datetime import datetime
+from enum import IntEnum
+from pathlib import Path
+from typing import Any, ClassVar
+
+from alembic import command
+from alembic.config import Config
+from alembic.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from pydantic_core import from_json, to_json
+from sqlalchemy import (
+    BigInteger,
+    Connection,
+    DateTime,
+    Double,
+    Engine,
+    MetaData,
+    Text,
+    create_engine,
+    event,
+    func,
+    make_url,
+    select,
+)
+from sqlalchemy.dialects.postgresql import JSONB
+from sqlalchemy.orm import DeclarativeBase, Session
+
+Json = dict[str, Any]
+
+MAX_CONNECTIONS = 16
+"""For each process. Several API processes and workers then fit in Postgres's default of 100."""
+CONNECT_SECONDS = 2
+MIGRATIONS = Path(__file__).parent.parent / "migrations"
+
+
+class Base(DeclarativeBase):
+    metadata = MetaData(
+        naming_convention={
+            "pk": "%(table_name)s_pkey",
+            "fk": "%(table_name)s_%(column_0_N_name)s_fkey",
+            "uq": "%(table_name)s_%(column_0_N_name)s_key",
+            "ix": "%(table_name)s_%(column_0_N_name)s_idx",
+        }
+    )
+    type_annotation_map: ClassVar = {
+        str: Text,
+        int: BigInteger,
+        float: Double,
+        datetime: DateTime(timezone=True),
+        Json: JSONB(none_as_null=True),
+        list[Json]: JSONB(none_as_null=True),
+    }
+
+
+class Lock(IntEnum):
+    """Advisory locks that last until their transaction ends."""
+
+    MIGRATION = 1
+    PLAN = 2
+    """Held to publish a version, and to change anything that a plan was made from."""
+    OWNERSHIP = 3
+
+
+_LOCK_SPACE = 0xBAC1
+
+
+def take_lock(session: Session | Connection, lock: Lock) -> None:
+    session.execute(select(func.pg_advisory_xact_lock(_LOCK_SPACE, int(lock))))
+
+
+def open_engine(url: str) -> Engine:
+    """Takes `postgres://`, `postgresql://` and `postgresql+psycopg://` alike. Connects only when used."""
+    engine = create_engine(
+        make_url(url).set(drivername="postgresql+psycopg"),
+        pool_size=MAX_CONNECTIONS,
+        max_overflow=4,
+        pool_pre_ping=True,
+        hide_parameters=True,
+        connect_args={"connect_timeout": CONNECT_SECONDS},
+        json_serializer=to_json,
+        json_deserializer=from_json,
+    )
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: Any, _: object) -> None:
+        # In UTC, adding to a time that was read back gives the true duration across a clock change.
+        connection.execute("SET TIME ZONE 'UTC'")
+        connection.commit()
+
+    return engine
+
+
+class SchemaError(RuntimeError):
+    """The database was written by a later release."""
+
+
+def alembic_config(connection: Connection) -> Config:
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
+    return config
+
+
+def migrate(url: str) -> None:
+    """Bring the database up to this release. Safe to run from several processes at once."""
+    engine = open_engine(url)
+    try:
+        with engine.begin() as connection:
+            take_lock(connection, Lock.MIGRATION)
+            config = alembic_config(connection)
+            known = {script.revision for script in ScriptDirectory.from_config(config).walk_revisions()}
+            if unknown := set(MigrationContext.configure(connection).get_current_heads()) - known:
+                raise SchemaError(
+                    f"The database has schema {min(unknown)!r}, which is newer than this release of "
+                    "Backload. Upgrade Backload, or restore a backup made by this release."
+                )
+            command.upgrade(config, "heads")
+    finally:
+        engine.dispose()

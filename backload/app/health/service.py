@@ -1,0 +1,26 @@
+"""What stops the service from taking and planning orders, if anything."""
+
+from sqlalchemy import exc
+
+from backload.app.jobs import PLANNING
+from backload.app.problems import RETRY_AFTER_SECONDS, Problem
+from backload.app.runtime import Runtime
+from backload.app.setup.revisions import latest_revision
+
+
+def require_ready(runtime: Runtime) -> None:
+    troubles = []
+    try:
+        with runtime.transaction() as tx:
+            latest_revision(tx)
+    except exc.ProgrammingError:
+        troubles.append("The database has no tables; run `backload migrate`.")
+    except exc.SQLAlchemyError:
+        troubles.append("Postgres is not answering.")
+    has_worker = runtime.jobs.has_worker(PLANNING)
+    if has_worker is None:
+        troubles.append("Redis is not answering.")
+    elif not has_worker:
+        troubles.append("No planning worker is running.")
+    if troubles:
+        raise Problem(503, " ".join(troubles), headers={"Retry-After": str(RETRY_AFTER_SECONDS)})

@@ -1,0 +1,51 @@
+"""Builds the web application."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib.metadata import version
+from typing import Any
+
+from fastapi import FastAPI
+from fastapi_offline import FastAPIOffline
+
+from backload.app.clock import Clock
+from backload.app.database import MAX_CONNECTIONS
+from backload.app.problems import MEDIA_TYPE, ProblemDocument, answer_with_problems
+from backload.app.runtime import Runtime
+from backload.app.settings import Settings
+from backload.app.subjects import subject_modules
+
+_PROBLEMS: dict[int | str, dict[str, Any]] = {
+    "4XX": {
+        "model": ProblemDocument,
+        "description": "An RFC 9457 problem document that names the cause.",
+        "content": {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/ProblemDocument"}}},
+    }
+}
+
+
+def create_app(settings: Settings | None = None, clock: Clock | None = None) -> FastAPI:
+    """Starts even while Postgres or Redis is away. Its `Runtime` is `app.state.runtime`."""
+    runtime = Runtime(settings or Settings(), clock)
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        yield
+        runtime.close()
+
+    app = FastAPIOffline(
+        title="Backload",
+        summary="Dispatch for small hauliers who pool their work.",
+        description="Times are ISO 8601 with an offset, money is pounds, and distances are kilometres.",
+        version=version("backload"),
+        redoc_url=None,
+        swagger_ui_parameters={"validatorUrl": None},
+        lifespan=lifespan,
+    )
+    app.state.runtime = runtime
+    app.state.turns = asyncio.Semaphore(MAX_CONNECTIONS)
+    answer_with_problems(app)
+    for module in subject_modules("endpoints"):
+        app.include_router(module.router, responses=_PROBLEMS)
+    return app

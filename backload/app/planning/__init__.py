@@ -1,0 +1,1 @@
+"""Asking the workers for a plan."""

@@ -1,0 +1,43 @@
+"""Asks for plans: a row in Postgres now, and a wake-up through Redis after the commit."""
+
+from collections.abc import Iterable, Mapping
+from datetime import datetime
+from functools import partial
+
+from sqlalchemy import ColumnElement, insert, or_
+
+from backload.app.jobs import PLANNING, Jobs
+from backload.app.planning.pools import pools_by_carrier
+from backload.app.planning.tables import PlanRequestRow
+from backload.app.runtime import Transaction
+from backload.app.setup.revisions import load_setup
+
+PLAN_JOB = "backload.workers.jobs.plan"
+
+
+def request_plan(
+    tx: Transaction, carriers: Iterable[str], disturbed: Mapping[str, str] | None = None
+) -> None:
+    """Have these carriers' pools planned. `disturbed` maps routes to timetable afresh to their carriers."""
+    wanted: list[tuple[str, str | None]] = [(carrier, None) for carrier in set(carriers)]
+    wanted += [(carrier, route_id) for route_id, carrier in (disturbed or {}).items()]
+    if not wanted:
+        return
+    rows = [{"carrier_id": carrier, "route_id": route, "requested_at": tx.now} for carrier, route in wanted]
+    tx.session.execute(insert(PlanRequestRow), rows)
+    pools = pools_by_carrier(load_setup(tx))
+    for first in {min(pools[carrier]) for carrier, _ in wanted}:
+        tx.after_commit[claim_of(first)] = partial(wake, tx.runtime.jobs, first)
+
+
+def wake(jobs: Jobs, first_carrier: str) -> None:
+    """Send the job for the pool that this carrier heads, unless one is already waiting or running."""
+    jobs.send(PLANNING, PLAN_JOB, first_carrier, claim=claim_of(first_carrier))
+
+
+def claim_of(carrier: str) -> str:
+    return f"plan:{carrier}"
+
+
+def is_due(now: datetime) -> ColumnElement[bool]:
+    return or_(PlanRequestRow.not_before.is_(None), PlanRequestRow.not_before <= now)

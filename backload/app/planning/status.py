@@ -1,0 +1,28 @@
+"""How the planner is getting on, for the operator."""
+
+from sqlalchemy import func, select
+
+from backload.app.access.caller import Caller, Role
+from backload.app.jobs import PLANNING
+from backload.app.planning.schemas import Failure, PlannerStatus
+from backload.app.planning.tables import PlanningFailureRow, PlanRequestRow
+from backload.app.runtime import Transaction
+from backload.app.schedules.tables import VersionRow
+
+_FAILURES_SHOWN = 20
+
+
+def planner_status(tx: Transaction, caller: Caller) -> PlannerStatus:
+    caller.require(Role.OPERATOR)
+    backlog = select(func.count(), func.min(PlanRequestRow.requested_at))
+    waiting, since = tx.session.execute(backlog.where(PlanRequestRow.quiet_round.is_(None))).one()
+    latest = tx.session.scalar(select(VersionRow).order_by(VersionRow.number.desc()).limit(1))
+    failures = select(PlanningFailureRow).order_by(PlanningFailureRow.id.desc()).limit(_FAILURES_SHOWN)
+    return PlannerStatus(
+        version=latest.number if latest else 0,
+        published_at=latest.as_of if latest else None,
+        worker_running=bool(tx.runtime.jobs.has_worker(PLANNING)),
+        waiting=waiting,
+        waiting_since=since,
+        failures=[Failure.model_validate(row) for row in tx.session.scalars(failures)],
+    )

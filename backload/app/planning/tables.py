@@ -1,0 +1,37 @@
+from datetime import datetime
+
+from sqlalchemy import ForeignKey, Identity
+from sqlalchemy.orm import Mapped, mapped_column
+
+from backload.app.database import Base
+
+
+class PlanRequestRow(Base):
+    """Says that a carrier's pool needs a plan.
+
+    Senders only add rows, so they never wait for each other. A worker deletes just the rows that its
+    snapshot saw, so a request that arrives during a job is never missed.
+    """
+
+    __tablename__ = "plan_requests"
+
+    id: Mapped[int] = mapped_column(Identity(), primary_key=True)
+    carrier_id: Mapped[str] = mapped_column(ForeignKey("carriers.id"))
+    requested_at: Mapped[datetime]
+    route_id: Mapped[str | None]
+    """A route to timetable afresh."""
+    not_before: Mapped[datetime | None]
+    quiet_round: Mapped[int | None]
+    """Set when nothing is new and only a search is wanted: how many before it have found nothing."""
+
+
+class PlanningFailureRow(Base):
+    """A version that was not published, kept for the operator to see."""
+
+    __tablename__ = "planning_failures"
+
+    id: Mapped[int] = mapped_column(Identity(), primary_key=True)
+    failed_at: Mapped[datetime] = mapped_column(index=True)
+    pool: Mapped[str]
+    """The pool's first carrier."""
+    detail: Mapped[str]

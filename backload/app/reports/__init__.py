@@ -1,0 +1,1 @@
+"""Who carried whose work, and at what cost."""

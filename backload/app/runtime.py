@@ -1,0 +1,67 @@
+"""What one process holds open, and the transaction that every service function works in."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import Connection, text
+from sqlalchemy.orm import Session
+
+from backload.app.clock import Clock, wall_clock
+from backload.app.database import open_engine
+from backload.app.jobs import Jobs
+from backload.app.settings import Settings
+from backload.app.subjects import subject_modules
+from backload.solver.model import Travel
+from backload.solver.travel import Roads, roads_for
+
+
+class Runtime:
+    def __init__(self, settings: Settings, clock: Clock | None = None) -> None:
+        if settings.database_url is None or settings.redis_url is None:
+            raise ValueError(
+                "Set BACKLOAD_DATABASE_URL and BACKLOAD_REDIS_URL, or run `backload up` for embedded servers."
+            )
+        subject_modules("tables")  # foreign keys cross subjects, so all are needed before any is used
+        self.settings = settings
+        self.clock = clock or wall_clock
+        self.engine = open_engine(settings.database_url)
+        self.jobs = Jobs(settings.redis_url)
+        self.cache: dict[str, Any] = {}
+        """Only for what can never go stale, such as a numbered revision."""
+
+    @contextmanager
+    def transaction(
+        self, connection: Connection | None = None, *, still: bool = False
+    ) -> Iterator["Transaction"]:
+        """Commits if the block ends well, and only then runs what was put off until after the commit.
+
+        A `still` transaction only reads, and all its queries see the database at one moment.
+        """
+        with Session(connection or self.engine, expire_on_commit=False) as session, session.begin():
+            if still:
+                session.execute(text("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY"))
+            transaction = Transaction(self, session, self.clock())
+            yield transaction
+        for action in transaction.after_commit.values():
+            action()
+
+    def roads(self, travel: Travel) -> Roads:
+        return roads_for(travel)
+
+    def close(self) -> None:
+        self.engine.dispose()
+        self.jobs.redis.close()
+
+
+@dataclass(frozen=True)
+class Transaction:
+    """Services never commit; whoever opened the transaction does."""
+
+    runtime: Runtime
+    session: Session
+    now: datetime
+    after_commit: dict[str, Callable[[], None]] = field(default_factory=dict)
+    """By name, so that asking twice for one thing does it once."""

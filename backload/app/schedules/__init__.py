@@ -1,0 +1,1 @@
+"""The published plan: its routes and every version of it."""

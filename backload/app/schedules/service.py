@@ -1,0 +1,119 @@
+"""Reading routes, as one caller may see them."""
+
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+
+from sqlalchemy import select, tuple_
+
+from backload.app.access.caller import Caller, Role
+from backload.app.access.visibility import visible_routes
+from backload.app.consignments.tables import ConsignmentRow
+from backload.app.paging import DEFAULT_LIMIT, Page, bad_cursor, cut
+from backload.app.periods import Period
+from backload.app.problems import Problem
+from backload.app.runtime import Transaction
+from backload.app.schedules.schemas import ActivityView, RouteStatus, RouteView
+from backload.app.schedules.tables import RouteRow
+from backload.app.setup.revisions import load_setup
+from backload.solver.horizon import fixed_count, horizon_at
+from backload.solver.model import Key, Location, Route
+from backload.solver.model.fields import from_epoch, to_epoch
+
+
+def find_route(tx: Transaction, caller: Caller, route_id: str) -> RouteRow:
+    row = tx.session.scalar(visible_routes(caller).where(RouteRow.id == route_id))
+    if row is None:
+        raise Problem.not_found("route")
+    return row
+
+
+def get_route(tx: Transaction, caller: Caller, route_id: str) -> RouteView:
+    return views_of(tx, [find_route(tx, caller, route_id)])[0]
+
+
+def list_routes(
+    tx: Transaction,
+    caller: Caller,
+    *,
+    period: Period | None = None,
+    carrier: str | None = None,
+    cursor: str | None = None,
+    limit: int = DEFAULT_LIMIT,
+) -> Page[RouteView]:
+    """By departure. With no period, those that are not yet over."""
+    caller.require(Role.DISPATCHER, Role.OPERATOR)
+    if period is None or period == Period():
+        period = Period(start=tx.now)
+    query = visible_routes(caller).where(period.overlaps(RouteRow.starts_at, RouteRow.ends_at))
+    if carrier:
+        query = query.where(RouteRow.carrier_id == carrier)
+    if cursor:
+        query = query.where(tuple_(RouteRow.starts_at, RouteRow.id) > _position(cursor))
+    found = tx.session.scalars(query.order_by(RouteRow.starts_at, RouteRow.id).limit(limit + 1)).all()
+    rows, following = cut(found, limit, lambda row: f"{to_epoch(row.starts_at)}.{row.id}")
+    return Page(items=views_of(tx, rows), next=following)
+
+
+def views_of(tx: Transaction, rows: Sequence[RouteRow]) -> list[RouteView]:
+    routes = [Route.model_validate(row.body) for row in rows]
+    # By key and not by route, since a version published a moment ago may have moved a load.
+    references = {key.reference for route in routes for key in route.keys}
+    found = tx.session.scalars(select(ConsignmentRow).where(ConsignmentRow.reference.in_(references)))
+    loads = {Key(load.carrier_id, load.reference): load for load in found}
+    horizon = horizon_at(tx.now, load_setup(tx).rules)
+    views = []
+    for row, route in zip(rows, routes, strict=True):
+        depot = load_setup(tx, row.setup_revision).fleets[row.fleet_id].depot
+        fixed = fixed_count(route, horizon)
+        views.append(
+            RouteView(
+                id=row.id,
+                fleet=row.fleet_id,
+                carrier=row.carrier_id,
+                version=row.version,
+                status=_status(route, tx.now),
+                start=route.start,
+                end=route.end,
+                fixed_until=route.timeline[fixed - 1].end if fixed else None,
+                depot=depot,
+                cost=row.cost,
+                km=round(row.km, 1),
+                empty_km=round(row.empty_km, 1),
+                timeline=_timeline(route, fixed, depot, loads),
+            )
+        )
+    return views
+
+
+def _timeline(
+    route: Route, fixed: int, depot: Location, loads: Mapping[Key, ConsignmentRow]
+) -> list[ActivityView]:
+    views, aboard = [], {"weight_kg": 0.0, "pallets": 0.0}
+    for index, activity in enumerate(route.timeline):
+        where: dict[str, object] = {"location": depot} if activity.type == "depot" else {}
+        if activity.serves:
+            load = loads[activity.key]
+            drops = load.content["deliveries"]
+            stop = [load.content["pickup"], *drops][activity.stop_index]
+            where = {"consignment": load.id, "location": stop["location"]}
+            for unit, before in aboard.items():
+                change = -stop[unit] if activity.drop else sum(drop[unit] for drop in drops)
+                aboard[unit] = abs(round(before + change, 6))
+        views.append(
+            ActivityView.model_validate({**dict(activity), **where, **aboard, "fixed": index < fixed})
+        )
+    return views
+
+
+def _status(route: Route, now: datetime) -> RouteStatus:
+    if route.end <= now:
+        return "finished"
+    return "under_way" if route.start <= now else "planned"
+
+
+def _position(cursor: str) -> tuple[datetime, str]:
+    seconds, _, route_id = cursor.partition(".")
+    try:
+        return from_epoch(int(seconds)), route_id
+    except (ValueError, OverflowError, OSError):
+        raise bad_cursor() from None

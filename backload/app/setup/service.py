@@ -1,0 +1,80 @@
+"""Changing the setup. Each change is a new revision, and asks for the work it touches to be planned again."""
+
+from sqlalchemy import select
+
+from backload.app.access.caller import SYSTEM, Caller, Role
+from backload.app.database import Json, Lock, take_lock
+from backload.app.planning.service import request_plan
+from backload.app.problems import Problem
+from backload.app.runtime import Transaction
+from backload.app.schedules.tables import RouteRow
+from backload.app.setup.revisions import Geography, Setup, Subject, load_setup
+from backload.app.setup.tables import SetupChangeRow
+from backload.app.validation import FieldError
+from backload.solver.model import Cooperation, Rules
+
+
+def set_rules(tx: Transaction, caller: Caller, rules: Rules) -> Rules:
+    caller.require(Role.OPERATOR)
+    record_change(tx, caller, "rules", rules.model_dump(mode="json"))
+    return rules
+
+
+def get_cooperation(tx: Transaction, caller: Caller) -> Cooperation:
+    caller.require(Role.OPERATOR)
+    return load_setup(tx).cooperation
+
+
+def set_cooperation(tx: Transaction, caller: Caller, cooperation: Cooperation) -> Cooperation:
+    caller.require(Role.OPERATOR)
+    known = begin_change(tx).carriers
+    named = {f"groups[{index}]": group for index, group in enumerate(cooperation.groups)}
+    named |= {f"outsourcing.{owner}": (owner, *others) for owner, others in cooperation.outsourcing.items()}
+    errors = [
+        FieldError(field=field, message=f"names {name!r}, which is not a carrier; add it first or remove it")
+        for field, names in named.items()
+        for name in names
+        if name not in known
+    ]
+    if errors:
+        raise Problem.in_fields(errors)
+    record_change(tx, caller, "cooperation", cooperation.model_dump(mode="json"))
+    return cooperation
+
+
+def adopt_settings(tx: Transaction) -> None:
+    """Record this process's travel model and time zone as the ones that plans are made with."""
+    record_change(tx, SYSTEM, "geography", Geography.of(tx.runtime.settings).model_dump(mode="json"))
+
+
+def begin_change(tx: Transaction) -> Setup:
+    """The setup, which nobody else can now change, or publish a plan under, until this transaction ends."""
+    take_lock(tx.session, Lock.PLAN)
+    return load_setup(tx)
+
+
+def record_change(tx: Transaction, caller: Caller, subject: Subject, body: Json, key: str = "") -> None:
+    before = begin_change(tx)
+    last = select(SetupChangeRow.body).filter_by(subject=subject, key=key)
+    if tx.session.scalar(last.order_by(SetupChangeRow.revision.desc()).limit(1)) == body:
+        return
+    tx.session.info["changed_setup"] = True
+    tx.session.add(
+        SetupChangeRow(
+            revision=before.revision + 1,
+            subject=subject,
+            key=key,
+            body=body,
+            made_at=tx.now,
+            made_by=caller.identity,
+        )
+    )
+    after = load_setup(tx)
+    open_routes = select(RouteRow.id, RouteRow.carrier_id, RouteRow.fleet_id).where(RouteRow.ends_at > tx.now)
+    disturbed = {
+        route_id: carrier_id
+        for route_id, carrier_id, fleet_id in tx.session.execute(open_routes)
+        if not before.same_terms(after, fleet_id)
+    }
+    # Every pool, since the true reason why a consignment is unscheduled can lie outside its own.
+    request_plan(tx, after.carriers, disturbed)
