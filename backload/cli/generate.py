@@ -1,0 +1,34 @@
+"""`backload generate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from backload.cli.files import require_writable, write_text
+from backload.solver.model.carrier import MAX_NIGHTS_OUT
+
+
+def command(
+    out: Annotated[Path, typer.Option(help="Where to write the scenario, as JSON.")],
+    orders: Annotated[int, typer.Option(min=0, max=100_000, help="Each has a backhaul too.")] = 200,
+    carriers: Annotated[int, typer.Option(min=1, max=1_000, help="Each has one depot.")] = 5,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same week.")] = 1,
+    breaks: Annotated[bool, typer.Option("--breaks", help="Enforce drivers' breaks.")] = False,
+    nights_out: Annotated[
+        int, typer.Option(min=0, max=MAX_NIGHTS_OUT, help="Nights that a route may spend away.")
+    ] = 0,
+    mixed_fleets: Annotated[
+        bool,
+        typer.Option("--mixed-fleets", help="Six lorries of three kinds for each carrier, working shifts."),
+    ] = False,
+) -> None:
+    """Write a synthetic week of orders and backhauls between real British towns."""
+    from backload.solver.generate import generate_week
+
+    require_writable(out)
+    week = generate_week(
+        orders, carriers, seed, breaks=breaks, nights_out=nights_out, mixed_fleets=mixed_fleets
+    )
+    write_text(out, week.model_dump_json() + "\n")
+    typer.echo(f"Wrote {out}. Orders: {orders:,}, each with a backhaul. Carriers: {carriers:,}.", err=True)

@@ -1,0 +1,1 @@
+"""Open data that ships with the package. CREDITS.md names the sources."""

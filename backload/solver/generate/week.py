@@ -1,0 +1,65 @@
+"""Puts carriers and orders together as a scenario."""
+
+from collections import Counter
+from datetime import UTC, date, datetime, time, timedelta
+from random import Random
+
+from backload.solver.generate.carriers import draw_carriers
+from backload.solver.generate.orders import draw_backhaul, draw_order, draw_pickup_time, with_special_needs
+from backload.solver.generate.towns import towns
+from backload.solver.model import Consignment, Cooperation, GreatCircle, Mode, Order, Rules, Scenario
+from backload.solver.ownership import choose_owner
+
+DEFAULT_MONDAY = date(2027, 1, 11)
+WORKING_DAYS = 5
+LEAD_MINUTES = (4 * 60, 48 * 60)
+
+
+def generate_week(
+    orders: int = 200,
+    carriers: int = 5,
+    seed: int = 1,
+    *,
+    breaks: bool = False,
+    nights_out: int = 0,
+    mixed_fleets: bool = False,
+    monday: date = DEFAULT_MONDAY,
+) -> Scenario:
+    """`orders` orders and a backhaul for each, picked up over five days, with all carriers in one group.
+
+    The defaults are the paper's size and rules. One seed gives the same journeys whatever the carriers
+    and options, so that weeks can be compared like for like.
+    """
+    if orders < 0 or carriers < 1:
+        raise ValueError("a week needs at least one carrier, and cannot have fewer than no orders")
+    first_day = datetime.combine(monday, time(), UTC)
+    start = first_day - timedelta(days=1)
+    hauliers = draw_carriers(Random(f"carriers {seed}"), carriers, first_day, nights_out, mixed_fleets)
+    needs = Random(f"needs {seed}")
+    owned: Counter[str] = Counter()
+    consignments = []
+    for received, order, backhaul in _arrivals(Random(f"orders {seed}"), orders, start, first_day):
+        owner = choose_owner(order, hauliers, owned)
+        owned[owner] += 2
+        for load in (with_special_needs(needs, order) if mixed_fleets else order, backhaul):
+            consignments.append(Consignment(**dict(load), carrier=owner, received_at=received))
+    return Scenario(
+        start=start,
+        travel=GreatCircle(),
+        rules=Rules() if breaks else Rules(break_after_driving_minutes=None, break_after_work_minutes=None),
+        carriers=tuple(hauliers),
+        cooperation=Cooperation.of_mode(Mode.COOPERATIVE, [haulier.id for haulier in hauliers]),
+        consignments=tuple(consignments),
+    )
+
+
+def _arrivals(
+    random: Random, count: int, start: datetime, first_day: datetime
+) -> list[tuple[datetime, Order, Order]]:
+    arrivals = []
+    for number in range(1, count + 1):
+        opens = draw_pickup_time(random, first_day + timedelta(days=random.randrange(WORKING_DAYS)))
+        order = draw_order(random, f"L{number:04}", towns().anywhere(random), opens)
+        received = max(start, opens - timedelta(minutes=random.randint(*LEAD_MINUTES)))
+        arrivals.append((received, order, draw_backhaul(random, f"B{number:04}", order)))
+    return sorted(arrivals, key=lambda arrival: arrival[0])
