@@ -5,11 +5,9 @@ from importlib import import_module
 from importlib.util import find_spec
 from types import ModuleType
 
-import backload.app
 
-
-def subject_modules(name: str) -> list[ModuleType]:
+def subject_modules(name: str, package: str = "backload.app") -> list[ModuleType]:
     """The module of this name, such as `tables` or `endpoints`, from each subject that has one."""
-    folders = sorted(found.name for found in pkgutil.iter_modules(backload.app.__path__) if found.ispkg)
-    paths = (f"backload.app.{folder}.{name}" for folder in folders)
+    inside = pkgutil.iter_modules(import_module(package).__path__)
+    paths = sorted(f"{package}.{found.name}.{name}" for found in inside if found.ispkg)
     return [import_module(path) for path in paths if find_spec(path)]

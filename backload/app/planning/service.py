@@ -12,7 +12,7 @@ from backload.app.planning.tables import PlanRequestRow
 from backload.app.runtime import Transaction
 from backload.app.setup.revisions import load_setup
 
-PLAN_JOB = "backload.workers.jobs.plan"
+PLAN_JOB = "backload.workers.planning.tasks.plan"
 
 
 def request_plan(

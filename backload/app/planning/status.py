@@ -7,7 +7,7 @@ from backload.app.jobs import PLANNING
 from backload.app.planning.schemas import Failure, PlannerStatus
 from backload.app.planning.tables import PlanningFailureRow, PlanRequestRow
 from backload.app.runtime import Transaction
-from backload.app.schedules.tables import VersionRow
+from backload.app.schedules.recording import latest_version
 
 _FAILURES_SHOWN = 20
 
@@ -16,7 +16,7 @@ def planner_status(tx: Transaction, caller: Caller) -> PlannerStatus:
     caller.require(Role.OPERATOR)
     backlog = select(func.count(), func.min(PlanRequestRow.requested_at))
     waiting, since = tx.session.execute(backlog.where(PlanRequestRow.quiet_round.is_(None))).one()
-    latest = tx.session.scalar(select(VersionRow).order_by(VersionRow.number.desc()).limit(1))
+    latest = latest_version(tx)
     failures = select(PlanningFailureRow).order_by(PlanningFailureRow.id.desc()).limit(_FAILURES_SHOWN)
     return PlannerStatus(
         version=latest.number if latest else 0,
