@@ -1,0 +1,1 @@
+"""The planning job: snapshot, solve, check, publish."""

@@ -1,0 +1,29 @@
+"""Finds pools that need a plan and have no live job, so that a lost job or an empty Redis loses nothing."""
+
+from backload.app.jobs import PLANNING
+from backload.app.planning.service import claim_of, wake
+from backload.workers.planning.pools import is_being_planned, live_pools
+from backload.workers.planning.requests import due_requests
+from backload.workers.process import WorkerProcess
+
+QUEUE = PLANNING
+
+
+def reconcile(process: WorkerProcess) -> None:
+    jobs = process.runtime.jobs
+    jobs.report_alive(PLANNING)
+    with process.runtime.transaction() as tx:
+        due = due_requests(tx)
+        pools = live_pools(tx) if due else {}
+        unattended = [request for request in due if not is_being_planned(tx, request.carrier)]
+    if not unattended:
+        return
+    idle = not process.jobs_waiting()
+    wanted = [request for request in unattended if request.urgent]
+    if idle and not wanted:
+        # One at a time, since a search gives way to any job that is waiting.
+        wanted = unattended[:1]
+    for first in dict.fromkeys(min(pools[request.carrier]) for request in wanted):
+        if idle:
+            jobs.release(claim_of(first))  # nothing is waiting or running, so whoever claimed it is gone
+        wake(jobs, first)

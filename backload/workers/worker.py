@@ -1,0 +1,91 @@
+"""RQ's forking worker, with the reconcilers run between jobs."""
+
+import logging
+import os
+import signal
+import time
+from contextlib import suppress
+
+from redis import Redis, RedisError
+from redis.backoff import NoBackoff
+from redis.retry import Retry
+from rq import Queue, Worker
+from rq.exceptions import DequeueTimeout
+from rq.job import Job
+from rq.serializers import JSONSerializer
+from sqlalchemy.exc import DBAPIError
+
+from backload.app.jobs import PLANNING, REDIS_SECONDS
+from backload.app.subjects import subject_modules
+from backload.workers.process import WorkerProcess
+
+log = logging.getLogger(__name__)
+
+RECONCILE_SECONDS = 1
+"""The longest that work with no job waits for an idle worker, and that a worker takes to notice a stop."""
+_WORKER_TTL_SECONDS = 30
+
+
+class ReconcilingWorker(Worker):
+    """Has no threads, which would not be safe to fork. `work` returns when Redis is lost."""
+
+    def __init__(self, process: WorkerProcess, redis_url: str) -> None:
+        redis = Redis.from_url(redis_url, socket_connect_timeout=REDIS_SECONDS, retry=Retry(NoBackoff(), 0))
+        super().__init__(
+            process.queues,
+            connection=redis,
+            serializer=JSONSerializer,
+            worker_ttl=_WORKER_TTL_SECONDS,
+            log_job_description=False,
+        )
+        self._process = process
+        self._job_queue: str | None = None
+        self._reconciled_at = 0.0
+        found = subject_modules("reconciler", "backload.workers")
+        self._reconcilers = [module.reconcile for module in found if module.QUEUE in process.queues]
+
+    def abandon_long_job(self) -> None:
+        """A planning job sees the stop and publishes what it has. Any other is sent again later."""
+        if self.horse_pid and self._job_queue != PLANNING:
+            with suppress(ProcessLookupError):
+                os.kill(self.horse_pid, signal.SIGKILL)
+
+    def dequeue_job_and_maintain_ttl(
+        self, timeout: int | None, max_idle_time: int | None = None
+    ) -> tuple[Job, Queue] | None:
+        try:
+            while not self._process.stopping:
+                self.set_state("idle")
+                self.heartbeat()
+                self._reconcile()
+                with suppress(DequeueTimeout):
+                    if found := Queue.dequeue_any(
+                        self.queues, RECONCILE_SECONDS, connection=self.connection, serializer=self.serializer
+                    ):
+                        self._job_queue = found[1].name
+                        return found
+        except RedisError as error:
+            log.warning("Lost Redis: %s", error)
+        return None
+
+    def main_work_horse(self, job: Job, queue: Queue) -> None:
+        self._process.runtime.engine.dispose(close=False)  # those connections are the parent's
+        super().main_work_horse(job, queue)
+
+    def subscribe(self) -> None:
+        """RQ's remote commands would need a thread."""
+
+    def _install_signal_handlers(self) -> None:
+        """`run_worker` has its own, which also work while Redis is away."""
+
+    def _reconcile(self) -> None:
+        if time.monotonic() - self._reconciled_at < RECONCILE_SECONDS / 2:
+            return
+        self._reconciled_at = time.monotonic()
+        for reconcile in self._reconcilers:
+            try:
+                reconcile(self._process)
+            except DBAPIError as error:
+                log.warning("Waiting for Postgres: %s", str(error.orig).partition("\n")[0])
+            except Exception:
+                log.exception("A reconciler failed, and will be run again")

@@ -1,0 +1,45 @@
+import subprocess
+import sys
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+
+from backload.app.database import Base, SchemaError, migrate
+from tests.support.service import problem
+
+
+def test_the_migrations_match_the_tables(empty):
+    with empty.runtime.engine.connect() as connection:
+        assert compare_metadata(MigrationContext.configure(connection), Base.metadata) == []
+
+
+def test_a_newer_schema_is_refused(empty, servers):
+    empty.scalar("INSERT INTO alembic_version VALUES ('9999') RETURNING 1")
+    try:
+        with pytest.raises(SchemaError, match="'9999', which is newer"):
+            migrate(servers.database_url)
+    finally:
+        empty.scalar("DELETE FROM alembic_version WHERE version_num = '9999' RETURNING 1")
+
+
+def test_health_says_what_is_missing(empty):
+    assert empty.stranger.read("/healthz") == {"status": "ok"}
+    problem(empty.stranger.get("/readyz"), 503)
+    assert empty.stranger.get("/readyz").json()["detail"] == "No planning worker is running."
+
+
+def test_the_api_documents_itself_offline(empty):
+    page = empty.stranger.get("/docs")
+    assert page.status_code == 200
+    assert "://" not in page.text
+    problem(empty.stranger.get("/v1/nothing"), 404)
+
+
+def test_the_api_starts_without_numba():
+    code = (
+        "import sys; from backload.app.main import Settings, create_app; "
+        "create_app(Settings(database_url='postgresql:///x', redis_url='unix:///x')); "
+        "sys.exit('numba' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

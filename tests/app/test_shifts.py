@@ -1,0 +1,47 @@
+from datetime import date
+from zoneinfo import ZoneInfo
+
+from backload.app.carriers.schemas import FleetDetails
+from backload.app.carriers.shifts import shifts_on
+from tests.support.service import fleet
+
+
+def shifts(day, **changes):
+    details = FleetDetails(**fleet("f", "Leeds", **changes))
+    found = shifts_on(details, {date.fromisoformat(day)}, ZoneInfo("Europe/London"))
+    return found and [f"{shift.start:%d %H:%M} to {shift.end:%d %H:%M}" for shift in found]
+
+
+def test_an_unlimited_fleet_works_at_any_time():
+    assert shifts("2027-03-02") is None
+
+
+def test_a_finite_fleet_has_a_shift_for_each_local_day():
+    assert shifts("2027-03-28", vehicles=1) == ["27 00:00 to 28 00:00", "28 00:00 to 28 23:00"]
+    assert shifts("2027-10-31", vehicles=1)[-1] == "30 23:00 to 01 00:00"
+
+
+def test_a_finite_fleet_with_nights_out_has_one_for_each_week():
+    assert shifts("2027-03-04", vehicles=1, nights_out=2) == ["01 00:00 to 08 00:00"]
+
+
+def test_a_pattern_keeps_local_time_across_the_clock_change():
+    pattern = [{"days": ["mon", "fri"], "start": "06:00", "end": "18:00"}]
+    assert shifts("2027-03-26", weekly_shifts=pattern) == ["26 06:00 to 26 18:00"]
+    assert shifts("2027-03-27", weekly_shifts=pattern) == ()
+    assert shifts("2027-03-29", weekly_shifts=pattern) == ["29 05:00 to 29 17:00"]
+
+
+def test_shifts_that_pass_midnight():
+    night = [{"days": ["sun"], "start": "20:00", "end": "06:00"}]
+    week = [{"days": ["mon"], "start": "05:00", "end": "19:00", "end_day": "fri"}]
+    assert shifts("2027-03-08", weekly_shifts=night) == ["07 20:00 to 08 06:00"]
+    assert shifts("2027-03-03", weekly_shifts=week) == ["01 05:00 to 05 19:00"]
+
+
+def test_a_shift_that_ends_in_the_skipped_hour_does_not_overlap_the_next():
+    pattern = [
+        {"days": ["sat"], "start": "18:00", "end": "01:30"},
+        {"days": ["sun"], "start": "02:00", "end": "10:00"},
+    ]
+    assert shifts("2027-03-28", weekly_shifts=pattern) == ["27 18:00 to 28 01:00", "28 01:00 to 28 09:00"]
