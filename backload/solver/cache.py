@@ -10,7 +10,7 @@ from pathlib import Path
 
 @cache
 def cache_dir() -> Path:
-    """BACKLOAD_CACHE_DIR, or the user's cache folder, or a private temporary one where neither is writable."""
+    """BACKLOAD_CACHE_DIR, or the user's cache folder, or else a private temporary one."""
     with suppress(OSError, RuntimeError):
         chosen = os.environ.get("BACKLOAD_CACHE_DIR")
         folder = Path(chosen or Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "backload")

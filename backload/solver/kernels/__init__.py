@@ -1,0 +1,1 @@
+"""The hot path, compiled by Numba. Kernels work on one `State` and never allocate."""

@@ -1,0 +1,52 @@
+"""The kernels that Python calls."""
+
+from backload.solver.kernels import annealing, descent, ejection, placement, pool, routes
+from backload.solver.kernels.compiler import entry
+from backload.solver.kernels.insertion import ANYWHERE, DELAYING_NONE
+from backload.solver.kernels.records import INFEASIBLE, NOWHERE
+from backload.solver.kernels.sequences import DRAFT
+from backload.solver.kernels.state import State
+from backload.solver.kernels.timetable import timetable, write_activities
+
+
+@entry
+def time_draft(s: State, vehicle: int, size: int, trace: bool) -> tuple[float, int]:
+    """Price the draft; with `trace`, also say how many activities were written."""
+    cost = timetable(s, vehicle, s.drafts[DRAFT], size, INFEASIBLE, trace)
+    return cost, write_activities(s) if trace and cost < INFEASIBLE else 0
+
+
+@entry
+def set_draft(s: State, slot: int, vehicle: int, size: int, cost: float) -> None:
+    """Make the draft, just priced, a route of the plan; NOWHERE takes a free slot."""
+    slot = routes.free_slot(s) if slot == NOWHERE else slot
+    routes.set_route(s, slot, vehicle, s.drafts[DRAFT], size, cost, s.timing.spare)
+
+
+@entry
+def insert_in_turn(s: State, index: int, hurry: bool) -> bool:
+    """VNDM's insertion: the cheapest place that delays no one, or failing that any place at all."""
+    rank = placement.cheapest_opening(s, index, 0.0)
+    if hurry and rank != NOWHERE:
+        placement.open_route(s, index, rank)
+        return True
+    return placement.place(s, index, rank, INFEASIBLE, DELAYING_NONE) or (
+        rank == NOWHERE and placement.place(s, index, rank, INFEASIBLE, ANYWHERE)
+    )
+
+
+@entry
+def remember_plan(s: State) -> None:
+    """Put the plan's routes in the pool, and their columns in `s.removed`."""
+    for rank in range(s.totals.routes):
+        s.removed[rank] = pool.remember(s, s.slots[rank])
+
+
+descend = entry(descent.descend)
+anneal = entry(annealing.anneal)
+eject = entry(ejection.eject)
+keep_if_best = entry(routes.keep_if_best)
+return_to_best = entry(routes.return_to_best)
+clear = entry(routes.clear)
+begin = entry(routes.begin)
+undo = entry(routes.undo)

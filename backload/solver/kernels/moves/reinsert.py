@@ -1,0 +1,43 @@
+"""What the moves of one consignment share: take it out, and put it back in a given shape."""
+
+from backload.solver.kernels.compiler import kernel
+from backload.solver.kernels.insertion import best_insertion, insert, overlaps
+from backload.solver.kernels.moves.reach import passes_near
+from backload.solver.kernels.records import EPSILON, NOWHERE
+from backload.solver.kernels.sequences import movable_at, take_out
+from backload.solver.kernels.state import TRIAL_A, State
+
+
+@kernel
+def saving_without(s: State, slot: int, first: int, second: int) -> float:
+    """What the route saves without these consignments. What is left of it goes in TRIAL_A."""
+    if first == NOWHERE or not take_out(s, slot, first, second, TRIAL_A):
+        return 0.0
+    return s.routes[slot].cost - s.routes[TRIAL_A].cost
+
+
+@kernel
+def reinsert_in_route(s: State, slot: int, shape: int) -> float:
+    for position in range(s.routes[slot].size):
+        index = movable_at(s, slot, position)
+        saving = saving_without(s, slot, index, NOWHERE)
+        if saving > EPSILON and s.routes[TRIAL_A].size > 0:
+            added = best_insertion(s, index, TRIAL_A, saving - EPSILON, shape)
+            if added < saving:
+                insert(s, index, TRIAL_A, slot)
+                return saving - added
+    return 0.0
+
+
+@kernel
+def insertion_nearby(
+    s: State, index: int, slot: int, limit: float, shape: int, distance: float, time: float
+) -> float:
+    """`best_insertion` into another route than the consignment's own, if that passes within reach."""
+    if (
+        slot != s.consignments[index].route
+        and overlaps(s, index, slot)
+        and passes_near(s, index, slot, distance, time)
+    ):
+        return min(limit, best_insertion(s, index, slot, limit, shape))
+    return limit

@@ -1,0 +1,102 @@
+"""Finding a consignment a place anywhere in the plan, on a new route too."""
+
+from backload.solver.kernels.chance import uniform
+from backload.solver.kernels.compiler import kernel
+from backload.solver.kernels.insertion import best_insertion, insert, overlaps
+from backload.solver.kernels.records import EPSILON, INFEASIBLE, NOWHERE
+from backload.solver.kernels.routes import free_slot, set_route
+from backload.solver.kernels.sequences import DRAFT, append_consignment, copy_stops, may_carry
+from backload.solver.kernels.state import State
+from backload.solver.kernels.timetable import price
+
+_RIVAL_VEHICLES = 10  # how many of a route's likeliest other vehicles are tried
+
+
+@kernel
+def list_openings(s: State, index: int) -> int:
+    """How many vehicles could carry the consignment alone. They are kept in `s.openings`, cheapest first."""
+    consignment, openings = s.consignments[index], s.openings[index]
+    if consignment.openings >= 0:
+        return consignment.openings
+    size, count = append_consignment(s, index, s.drafts[DRAFT], 0), 0
+    for vehicle in range(len(s.vehicles)):
+        v = s.vehicles[vehicle]
+        if v.bound or not s.allowed[index, v.fleet]:
+            continue
+        if v.time > consignment.last_start or v.until < consignment.first_finish:
+            continue
+        cost = price(s, vehicle, s.drafts[DRAFT], size, INFEASIBLE)
+        if cost < INFEASIBLE:
+            rank = count
+            while rank > 0 and openings[rank - 1].cost > cost:
+                openings[rank] = openings[rank - 1]
+                rank -= 1
+            opening = openings[rank]
+            opening.vehicle, opening.cost, opening.spare = vehicle, cost, s.timing.spare
+            count += 1
+    consignment.openings = count
+    return count
+
+
+@kernel
+def cheapest_opening(s: State, index: int, blink: float) -> int:
+    """The rank of the cheapest opening with a vehicle free, or NOWHERE. A blink passes on to the next."""
+    found = NOWHERE
+    for rank in range(list_openings(s, index)):
+        v = s.vehicles[s.openings[index, rank].vehicle]
+        if v.used < v.count:
+            found = rank
+            if blink == 0 or uniform(s) >= blink:
+                break
+    return found
+
+
+@kernel
+def open_route(s: State, index: int, rank: int) -> None:
+    opening, size = s.openings[index, rank], append_consignment(s, index, s.drafts[DRAFT], 0)
+    set_route(s, free_slot(s), opening.vehicle, s.drafts[DRAFT], size, opening.cost, opening.spare)
+
+
+@kernel
+def place(s: State, index: int, rank: int, limit: float, shape: int) -> bool:
+    """Put the consignment where it adds least: on some route, or alone in the opening of this rank."""
+    chosen = NOWHERE
+    if rank != NOWHERE and s.openings[index, rank].cost >= limit:
+        rank = NOWHERE
+    if rank != NOWHERE:
+        limit = s.openings[index, rank].cost + EPSILON
+    for k in range(s.totals.routes):
+        slot = s.slots[k]
+        if overlaps(s, index, slot):
+            added = best_insertion(s, index, slot, limit, shape)
+            if added < limit:
+                limit, chosen = added, slot
+    if chosen != NOWHERE:
+        insert(s, index, chosen, chosen)
+    elif rank != NOWHERE:
+        open_route(s, index, rank)
+    return chosen != NOWHERE or rank != NOWHERE
+
+
+@kernel
+def change_vehicle(s: State, slot: int) -> None:
+    """Hand a whole route to another depot or fleet, if one is free and cheaper."""
+    route = s.routes[slot]
+    if route.vehicle == NOWHERE or s.vehicles[route.vehicle].bound or len(s.vehicles) == 1:
+        return
+    first, draft = s.nodes[s.stops[slot, 0]].consignment, s.drafts[DRAFT]
+    rivals = min(list_openings(s, first), _RIVAL_VEHICLES)
+    size = copy_stops(s, slot, 0, route.size, draft, 0)
+    for rank in range(rivals):
+        opening = s.openings[first, rank]
+        v = s.vehicles[opening.vehicle]
+        if opening.cost >= route.cost:
+            break
+        if (
+            opening.vehicle != route.vehicle
+            and v.used < v.count
+            and may_carry(s, opening.vehicle, draft, size)
+        ):
+            cost = price(s, opening.vehicle, draft, size, route.cost - EPSILON)
+            if cost < INFEASIBLE:
+                set_route(s, slot, opening.vehicle, draft, size, cost, s.timing.spare)

@@ -1,0 +1,101 @@
+"""Taking related consignments off their routes. They are left in `s.removed`."""
+
+from backload.solver.kernels.chance import below, uniform
+from backload.solver.kernels.compiler import kernel
+from backload.solver.kernels.neighbours import NEIGHBOURS, list_near_consignments, list_near_nodes
+from backload.solver.kernels.records import INFEASIBLE, NOWHERE
+from backload.solver.kernels.routes import set_route
+from backload.solver.kernels.sequences import DRAFT
+from backload.solver.kernels.state import State
+from backload.solver.kernels.timetable import price
+
+_ABSENT_TRIED = 4  # unscheduled consignments offered a place in one step
+
+
+@kernel
+def _choose(s: State, index: int) -> None:
+    consignment, totals = s.consignments[index], s.totals
+    if not consignment.anchored and consignment.mark != totals.mark:
+        consignment.mark, s.removed[totals.removed] = totals.mark, index
+        totals.removed += 1
+
+
+@kernel
+def _choose_string(s: State, slot: int, node: int, longest: float) -> None:
+    """Choose the consignments of a run of stops around this one, sometimes sparing its middle."""
+    size, position = s.routes[slot].size, 0
+    while s.stops[slot, position] != node:
+        position += 1
+    length, spared = min(size, 1 + int(uniform(s) * min(float(size), longest))), 0
+    if 1 < length < size and uniform(s) < s.tuning.split_share:
+        spared = 1 + below(s, size - length)
+    span = length + spared
+    lowest = max(0, position - span + 1)
+    first = lowest + below(s, min(position, size - span) - lowest + 1)
+    gap = first + 1 + below(s, max(1, length - 1))
+    for k in range(first, first + span):
+        if not gap <= k < gap + spared:
+            _choose(s, s.nodes[s.stops[slot, k]].consignment)
+
+
+@kernel
+def _choose_strings(s: State, seed: int) -> None:
+    """String removal, after Christiaens and Vanden Berghe: one string from each of a few adjacent routes."""
+    consignment, totals, tuning = s.consignments[seed], s.totals, s.tuning
+    longest = min(tuning.longest_string, len(s.nodes) / max(1, totals.routes))
+    strings = 1 + int(uniform(s) * max(1.0, 4 * tuning.mean_removed / (1 + longest) - 1))
+    centre = consignment.pickup + below(s, consignment.stops)
+    list_near_nodes(s, centre)
+    near, absent = s.near_nodes[centre], 0
+    for k in range(NEIGHBOURS):
+        if near[k] == NOWHERE or strings == 0:
+            break
+        index = s.nodes[near[k]].consignment
+        slot = s.consignments[index].route
+        if slot == NOWHERE:
+            if absent < _ABSENT_TRIED:
+                _choose(s, index)
+                absent += 1
+        elif s.routes[slot].mark != totals.mark and not s.consignments[index].anchored:
+            s.routes[slot].mark = totals.mark
+            _choose_string(s, slot, near[k], longest)
+            strings -= 1
+
+
+@kernel
+def _choose_related(s: State, seed: int) -> None:
+    list_near_consignments(s, seed)
+    near, wanted = s.near_consignments[seed], 2 + int(uniform(s) * 1.5 * s.tuning.mean_removed)
+    for k in range(NEIGHBOURS):
+        if near[k] == NOWHERE or s.totals.removed == wanted:
+            break
+        if k == 0 or uniform(s) < 0.7:
+            _choose(s, near[k])
+
+
+@kernel
+def ruin(s: State) -> bool:
+    """False if a route broke a rule when made shorter, which a driver's pauses can rarely cause."""
+    totals = s.totals
+    totals.mark, totals.removed = totals.mark + 1, 0
+    seed = s.movable[below(s, totals.movable)]
+    if uniform(s) < s.tuning.related_share:
+        _choose_related(s, seed)
+    else:
+        _choose_strings(s, seed)
+    if totals.absent > 0:
+        _choose(s, s.absent[below(s, totals.absent)])
+    for k in range(totals.removed):
+        slot = s.consignments[s.removed[k]].route
+        if slot == NOWHERE:
+            continue
+        route, draft, size = s.routes[slot], s.drafts[DRAFT], 0
+        for position in range(route.size):
+            if s.consignments[s.nodes[s.stops[slot, position]].consignment].mark != totals.mark:
+                draft[size] = s.stops[slot, position]
+                size += 1
+        cost = price(s, route.vehicle, draft, size, INFEASIBLE)
+        if cost == INFEASIBLE:
+            return False
+        set_route(s, slot, route.vehicle, draft, size, cost, s.timing.spare)
+    return True

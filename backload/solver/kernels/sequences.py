@@ -1,0 +1,77 @@
+"""Drafting sequences of stops, and the rules that depend on order alone."""
+
+from backload.solver.kernels.bundle import Table
+from backload.solver.kernels.compiler import kernel
+from backload.solver.kernels.records import INFEASIBLE, NOWHERE
+from backload.solver.kernels.routes import set_route
+from backload.solver.kernels.state import State
+from backload.solver.kernels.timetable import price
+
+DRAFT, OTHER_DRAFT, STACK = range(3)
+"""Rows of `State.drafts`."""
+
+
+@kernel
+def movable_at(s: State, slot: int, position: int) -> int:
+    """The consignment picked up at this position, if there is one and it may move."""
+    node = s.nodes[s.stops[slot, position]]
+    if node.drop > 0 or s.consignments[node.consignment].anchored:
+        return NOWHERE
+    return node.consignment
+
+
+@kernel
+def copy_stops(s: State, slot: int, first: int, last: int, draft: Table[int], size: int) -> int:
+    """Append the route's stops from first up to last to a draft; return its new size."""
+    for position in range(first, last):
+        draft[size] = s.stops[slot, position]
+        size += 1
+    return size
+
+
+@kernel
+def append_consignment(s: State, index: int, draft: Table[int], size: int) -> int:
+    consignment = s.consignments[index]
+    for stop in range(consignment.stops):
+        draft[size + stop] = consignment.pickup + stop
+    return size + consignment.stops
+
+
+@kernel
+def take_out(s: State, slot: int, first: int, second: int, target: int) -> bool:
+    """Put the route, less one or two consignments, in the target slot; false if it then breaks a rule."""
+    route, draft, size = s.routes[slot], s.drafts[DRAFT], 0
+    for position in range(route.size):
+        index = s.nodes[s.stops[slot, position]].consignment
+        if index != first and index != second:
+            draft[size] = s.stops[slot, position]
+            size += 1
+    cost = price(s, route.vehicle, draft, size, INFEASIBLE)
+    if cost == INFEASIBLE:
+        return False
+    set_route(s, target, route.vehicle, draft, size, cost, s.timing.spare)
+    return True
+
+
+@kernel
+def adopt(s: State, trial: int, slot: int) -> None:
+    route = s.routes[trial]
+    set_route(s, slot, route.vehicle, s.stops[trial], route.size, route.cost, route.spare)
+
+
+@kernel
+def may_carry(s: State, vehicle: int, nodes: Table[int], size: int) -> bool:
+    """Whether the vehicle is allowed every consignment, and can unload them in this order."""
+    v, stack, depth = s.vehicles[vehicle], s.drafts[STACK], 0
+    for position in range(size):
+        node = s.nodes[nodes[position]]
+        if node.drop == 0:
+            if not s.allowed[node.consignment, v.fleet]:
+                return False
+            stack[depth] = node.consignment
+            depth += 1
+        elif v.lifo and depth > 0:
+            if stack[depth - 1] != node.consignment:
+                return False
+            depth += node.depth
+    return True

@@ -1,0 +1,100 @@
+"""The one planning function, which the command line, the simulation and the workers all call."""
+
+import gc
+import itertools
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+
+import numpy as np
+
+from backload.solver.budget import Budget, Method
+from backload.solver.calm import worthwhile
+from backload.solver.instructions import Instructions
+from backload.solver.kernels.compiler import is_compiled, load_entries
+from backload.solver.kernels.records import NOWHERE
+from backload.solver.model import Plan, Route, Scenario
+from backload.solver.problem.loading import Loaded, load_routes
+from backload.solver.problem.naming import name_routes
+from backload.solver.problem.problem import Problem
+from backload.solver.problem.reasons import explain
+from backload.solver.problem.situation import Situation
+from backload.solver.search import methods
+from backload.solver.search.pace import Pace
+from backload.solver.travel import Roads, roads_for
+
+__all__ = ["is_compiled", "replan", "warm_up"]
+
+_NO_INSTRUCTIONS = Instructions()
+
+
+def numbered_ids(routes: Sequence[Route] = ()) -> Iterator[str]:
+    """r1, r2 and so on, starting after the highest of that form in use."""
+    used = (int(route.id[1:]) for route in routes if route.id[:1] == "r" and route.id[1:].isdecimal())
+    return (f"r{number}" for number in itertools.count(max(used, default=0) + 1))
+
+
+def replan(
+    scenario: Scenario,
+    routes: Sequence[Route] = (),
+    *,
+    budget: Budget,
+    now: datetime | None = None,
+    method: Method = Method.FULL,
+    seed: int = 0,
+    instructions: Instructions = _NO_INSTRUCTIONS,
+    roads: Roads | None = None,
+    route_ids: Iterator[str] | None = None,
+) -> Plan:
+    """Fix the routes up to the horizon, place every consignment that is on none, and improve the rest.
+
+    Without `now`, everything is known at the scenario's start. A route that does not change is returned as
+    the same object. The search never drops a consignment; only a change of rules, fleet or facts can.
+    """
+    pace = Pace(budget)
+    situation = Situation(scenario, routes, now, instructions, roads or roads_for(scenario.travel))
+    problem = Problem(situation, seed)
+    loaded = load_routes(problem)
+    planned = _search(problem, loaded, pace, method, route_ids or numbered_ids(routes))
+    carried = {key for route in (*planned, *loaded.standing) for key in route.keys}
+    unscheduled = [explain(problem, index) for index, key in enumerate(problem.keys) if key not in carried]
+    return Plan.of(
+        sorted((*loaded.standing, *planned), key=lambda route: (route.start, route.id)), unscheduled
+    )
+
+
+def _search(
+    problem: Problem, loaded: Loaded, pace: Pace, method: Method, new_ids: Iterator[str]
+) -> list[Route]:
+    space, situation = problem.space, problem.situation
+    consignments = space.arrays["consignments"]
+    pace.reserve(_OUTPUT_SECONDS_PER_STOP * len(problem.owners))
+    arrivals = np.flatnonzero((consignments["route"] == NOWHERE) & ~consignments["anchored"]).tolist()
+    standing = {route.id for route in loaded.standing}
+    before = [opened.route for opened in situation.open if opened.route.id not in standing]
+    promised = np.array([key in situation.hauliers for key in problem.keys], bool)
+    if not before:
+        methods.construct(space, arrivals, pace, method)
+        methods.improve(space, promised, pace, method)
+        return list(name_routes(problem, {}, (), new_ids).values())
+    methods.construct(space, arrivals, pace, None)
+    inserted = name_routes(problem, loaded.unaltered, before, new_ids)
+    baseline = list(inserted.values())
+    if pace.spent >= 1:
+        return baseline
+    methods.improve(space, promised, pace, method)
+    improved = list(name_routes(problem, inserted, baseline, new_ids).values())
+    changing = {route.id for tour, route in inserted.items() if tour not in loaded.unaltered}
+    return worthwhile(
+        baseline, improved, changing, situation.fleets, situation.scenario.rules.min_saving_per_route
+    )
+
+
+_OUTPUT_SECONDS_PER_STOP = 25e-6
+
+
+def warm_up() -> None:
+    """Load the kernels, or compile them if this is their first use on this machine."""
+    load_entries()
+    # The compiler leaves many objects behind, and one collection over them would outlast a short budget.
+    gc.collect()
+    gc.freeze()

@@ -1,0 +1,1 @@
+"""Between the model's objects and the kernels' arrays, in both directions."""

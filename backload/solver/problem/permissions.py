@@ -1,0 +1,49 @@
+"""Which fleets may carry which consignments."""
+
+from datetime import timedelta
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from backload.solver.model import Consignment
+from backload.solver.problem.situation import Situation
+
+
+def _sole_haulier(situation: Situation, consignment: Consignment) -> str | None:
+    if pinned := situation.instructions.pinned_to_carrier.get(consignment.key):
+        return pinned
+    handover = situation.scenario.rules.handover_minutes
+    if handover is None or situation.now is None:
+        return None
+    if situation.now + timedelta(minutes=handover) <= consignment.pickup.earliest:
+        return None
+    haulier = situation.hauliers.get(consignment.key)
+    return None if haulier in situation.instructions.declined.get(consignment.key, ()) else haulier
+
+
+def permissions(situation: Situation) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """For each consignment and fleet: whether its carrier is permitted, and whether it has the features."""
+    fleets = situation.fleets.values()
+    carriers = np.array([situation.carriers[fleet.id] for fleet in fleets], object)
+
+    @cache
+    def partners(owner: str, shareable: bool) -> NDArray[np.bool_]:
+        hauliers = situation.scenario.cooperation.hauliers_for(owner) if shareable else {owner}
+        return np.array([carrier in hauliers for carrier in carriers], bool)
+
+    @cache
+    def having(features: tuple[str, ...]) -> list[bool]:
+        return [set(features) <= set(fleet.features) for fleet in fleets]
+
+    permitted = np.zeros((len(situation.consignments), len(fleets)), bool)
+    equipped = np.ones_like(permitted)
+    for index, consignment in enumerate(situation.consignments):
+        permitted[index] = partners(consignment.carrier, consignment.shareable)
+        if consignment.requires:
+            equipped[index] = having(consignment.requires)
+        if sole := _sole_haulier(situation, consignment):
+            permitted[index] &= carriers == sole
+        for refuser in situation.instructions.declined.get(consignment.key, ()):
+            permitted[index] &= carriers != refuser
+    return permitted, equipped

@@ -1,0 +1,126 @@
+"""Why a consignment is unscheduled, in words that a dispatcher can act on and that betray no partner."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from backload.solver.kernels.records import FOREVER, INFEASIBLE
+from backload.solver.model import Consignment, Reason, Unscheduled
+from backload.solver.model.fields import to_epoch
+from backload.solver.problem.problem import Problem
+from backload.solver.travel.roads import NO_ROAD
+
+Verdict = tuple[Reason, str]
+_HOURS = ("max_duty", "max_driving", "break_after_driving", "break_after_work")
+
+
+def _stop_name(consignment: Consignment, stop: int) -> str:
+    return f"{f'drop {stop}' if stop else 'the pickup'} ({consignment.stops[stop].location})"
+
+
+class _Inquiry:
+    """Asks what each fleet could do with one consignment alone, were a vehicle free at any time."""
+
+    def __init__(self, problem: Problem, index: int) -> None:
+        self.problem, self.index, self.arrays = problem, index, problem.space.arrays
+        self.consignment = problem.situation.consignments[index]
+        self.nodes = problem.nodes_of(index)
+        self.stops = self.arrays["nodes"][self.nodes.start : self.nodes.stop]
+
+    def any_could(
+        self, fleets: Sequence[int], time: int, *, tireless: bool = False, stops: int | None = None
+    ) -> bool:
+        table = self.arrays["vehicles"]
+        for fleet in fleets:
+            row = table[fleet]  # the first rows are the fleets', free of shifts
+            usual = row.copy()
+            row["time"] = row["duty_start"] = time
+            for limit in _HOURS if tireless else ():
+                row[limit] = FOREVER
+            cost = self.problem.space.price(int(fleet), self.nodes[:stops])
+            table[fleet] = usual
+            if cost < INFEASIBLE:
+                return True
+        return False
+
+    def verdict(self) -> Verdict:
+        problem, consignment, load = self.problem, self.consignment, self.stops[0]
+        fleets = self.arrays["vehicles"][: len(problem.situation.fleets)]
+        permitted, equipped = problem.permitted[self.index], problem.equipped[self.index]
+        roomy = (fleets["max_grams"] >= load["grams"]) & (fleets["max_pallets"] >= load["pallets"])
+        cut_off = self.arrays["legs"]["metres"][np.ix_(fleets["depot"], self.stops["place"])] == NO_ROAD
+        fit = equipped & roomy & ~cut_off.any(axis=1)
+        ours, others = np.flatnonzero(fit & permitted).tolist(), np.flatnonzero(fit & ~permitted).tolist()
+        now = to_epoch(problem.situation.horizon)
+        if self.any_could(ours, now):
+            return self._no_vehicle()
+        if self.any_could(others, now):
+            return self._not_permitted()
+        if not permitted.any():
+            return "no_vehicle_free", "No carrier that may carry it has a fleet. Add one, or share the load."
+        if not (permitted & equipped).any():
+            needs = ", ".join(consignment.requires)
+            return (
+                "missing_feature",
+                f"No fleet that may carry it has all of: {needs}. Check what it requires.",
+            )
+        if not (permitted & equipped & roomy).any():
+            size = f"{consignment.weight_kg:,.0f} kg and {consignment.pallets:g} pallets"
+            return (
+                "over_capacity",
+                f"At {size} it is too much for any vehicle that may carry it. Split the load.",
+            )
+        if not ours:
+            stop = _stop_name(consignment, int(cut_off[permitted & equipped & roomy].sum(axis=0).argmax()))
+            return (
+                "unreachable",
+                f"No road joins {stop} to a depot. Check the address, or give the ferry port.",
+            )
+        return self._timing(ours, others, now)
+
+    def _timing(self, ours: list[int], others: list[int], now: int) -> Verdict:
+        """Once its windows have passed, the reason is still the one that kept it off the plan before then."""
+        scenario = self.problem.situation.scenario
+        noticed = to_epoch(self.consignment.received_at) + 60 * scenario.rules.notice_minutes
+        then = min(now, max(noticed, to_epoch(scenario.start)))
+        if then < now and self.any_could(ours, then):
+            fleets = list(self.problem.situation.fleets.values())
+            if not self.any_could([fleet for fleet in ours if fleets[fleet].shifts is None], then):
+                return self._no_vehicle()
+            return "time_window", "It is now too late to reach it within its windows. Give it later ones."
+        if then < now and self.any_could(others, then):
+            return self._not_permitted()
+        if self.any_could(ours, then, tireless=True):
+            return "drivers_hours", (
+                "No driver can go from a depot, carry it within its windows and get home within legal hours. "
+                "Allow more nights out, widen its windows or split its drops."
+            )
+        stop = next(
+            k for k in range(len(self.nodes)) if not self.any_could(ours, then, tireless=True, stops=k + 1)
+        )
+        origin = "from any depot" if stop == 0 else "after the stops before it"
+        return "time_window", (
+            f"A lorry cannot reach {_stop_name(self.consignment, stop)} {origin} "
+            "while its window is open. Widen or move that window."
+        )
+
+    @staticmethod
+    def _no_vehicle() -> Verdict:
+        return "no_vehicle_free", (
+            "Every vehicle that could carry it is busy or off shift. "
+            "Add a vehicle or a shift, or move its windows."
+        )
+
+    def _not_permitted(self) -> Verdict:
+        fix = (
+            "Ask the operator about cooperating more widely"
+            if self.consignment.shareable
+            else "Make it shareable"
+        )
+        return "not_permitted", f"Only a carrier that is not allowed to take it could carry it. {fix}."
+
+
+def explain(problem: Problem, index: int) -> Unscheduled:
+    reason, detail = _Inquiry(problem, index).verdict()
+    key = problem.keys[index]
+    return Unscheduled(carrier=key.carrier, reference=key.reference, reason=reason, detail=detail)

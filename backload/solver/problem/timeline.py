@@ -1,0 +1,49 @@
+"""From a vehicle and its nodes to a route with a timeline."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from backload.solver.kernels import pauses
+from backload.solver.model import Activity, Route
+from backload.solver.model.fields import from_epoch
+from backload.solver.problem.problem import Problem
+
+_TYPES = {pauses.DRIVE: "drive", pauses.WAIT: "wait", pauses.BREAK: "break", pauses.REST: "rest"}
+
+
+def _activities(problem: Problem, traced: list[tuple[int, int, int]], nodes: Sequence[int]) -> list[Activity]:
+    rules, stops = problem.situation.scenario.rules, iter(nodes)
+    takes_breaks = rules.break_after_driving_minutes or rules.break_after_work_minutes
+    rows: list[dict[str, Any]] = []
+    for kind, start, end in traced:
+        row = {
+            "type": _TYPES.get(kind),
+            "start": rows[-1]["end"] if rows else from_epoch(start),
+            "end": from_epoch(end),
+        }
+        if kind == pauses.SERVE:
+            key, drop = problem.stop(next(stops))
+            row |= {"type": "delivery" if drop else "pickup", "drop": drop or None, **key._asdict()}
+        elif kind == pauses.WAIT and rows and rows[-1]["type"] == "break":
+            rows[-1]["end"] = row["end"]
+            continue
+        elif kind == pauses.WAIT and takes_breaks and end - start >= 60 * rules.break_minutes:
+            row["type"] = "break"  # it costs the same, and counts if the route later grows
+        rows.append(row)
+    return [Activity(**row) for row in rows]
+
+
+def route_of(problem: Problem, route_id: str, vehicle: int, nodes: Sequence[int]) -> Route:
+    cost, traced = problem.space.trace(vehicle, nodes)
+    timeline = _activities(problem, traced, nodes)
+    opened = problem.bound.get(vehicle)
+    if opened and (start := opened.start):
+        if start.ending is not None and not nodes:
+            timeline, cost = list(start.ending), start.ending_cost
+        else:
+            *kept, last = start.kept
+            if timeline and last.type == "rest":
+                last = last.model_copy(update={"end": timeline[0].start})
+            timeline = [*kept, last, *timeline]
+            cost += start.cost if start.ending is None else start.ending_cost
+    return Route(id=route_id, fleet=problem.fleet_of(vehicle), cost=round(cost, 2), timeline=tuple(timeline))

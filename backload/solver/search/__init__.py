@@ -1,0 +1,1 @@
+"""The search methods: they pace the kernels and decide what runs when."""

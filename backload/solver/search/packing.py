@@ -1,0 +1,182 @@
+"""Set packing over the route pool with HiGHS: the best plan that the routes seen so far can make.
+
+The linear relaxation is solved by sifting, which gives each route a reduced cost. Only the most promising
+routes go to the integer solver, in parts that share no consignment and no vehicle, which usually means days.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from time import perf_counter
+from typing import Any
+
+import highspy
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from backload.solver.kernels import entries
+from backload.solver.kernels.records import NOWHERE
+from backload.solver.search.workspace import Tour, Workspace
+
+Indices = NDArray[np.intp]
+Floats = NDArray[np.float64]
+
+_SIFTED = 400  # columns that join the relaxation in one round
+_COLUMNS_PER_ROW = 8  # in the integer problem
+_NODES = 200  # the limit on branching, which unlike a time limit gives the same answer every time
+_TOLERANCE = 1e-4
+
+
+@dataclass(frozen=True)
+class _Packing:
+    """Choose columns so that each row's sum lies within its bounds, at the least cost."""
+
+    matrix: Any
+    costs: Floats
+    lower: Floats
+    upper: Floats
+
+    def solver(self, rows: Indices | slice) -> Any:
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("threads", 1)
+        lower, none = self.lower[rows], np.empty(0, np.int32)
+        highs.addRows(len(lower), lower, self.upper[rows], 0, none, none, np.empty(0))
+        return highs
+
+    def add_columns(self, highs: Any, rows: Indices | slice, columns: Indices, most: float) -> None:
+        part, count = self.matrix[:, columns][rows], len(columns)
+        bounds = np.zeros(count), np.full(count, most)
+        highs.addCols(
+            count, self.costs[columns], *bounds, part.nnz, part.indptr[:-1], part.indices, part.data
+        )
+
+
+def _run(highs: Any, deadline: float) -> bool:
+    left = deadline - perf_counter()
+    if left > 0:
+        highs.setOptionValue("time_limit", highs.getRunTime() + left)
+        highs.run()
+    return left > 0
+
+
+def _formulate(space: Workspace) -> _Packing:
+    """A row for each consignment and for each vehicle. A consignment's second column leaves it out."""
+    arrays, totals = space.arrays, space.state.totals
+    columns, consignments, vehicles = (
+        arrays["columns"][: totals.columns],
+        arrays["consignments"],
+        arrays["vehicles"],
+    )
+    nodes = arrays["column_nodes"][: totals.column_nodes]
+    is_pickup = (arrays["nodes"]["drop"] == 0)[nodes]
+    wanted = (consignments["weight"] > 0) & ~consignments["anchored"]
+    carried = arrays["nodes"]["consignment"][nodes[is_pickup]]
+    carriers = np.repeat(np.arange(len(columns)), columns["size"])[is_pickup]
+    scarce = np.flatnonzero(
+        (vehicles["count"] < len(consignments))[columns["vehicle"]] | vehicles["bound"][columns["vehicle"]]
+    )
+    optional = np.flatnonzero(wanted & (consignments["weight"] == 1) & (totals.missing > 0))
+    rows = [carried[wanted[carried]], len(consignments) + columns["vehicle"][scarce], optional]
+    cells = [carriers[wanted[carried]], scarce, len(columns) + np.arange(len(optional))]
+    shape = len(consignments) + len(vehicles), len(columns) + len(optional)
+    row, cell = np.concatenate(rows), np.concatenate(cells)
+    in_plan = np.isin(np.arange(len(vehicles)), arrays["routes"]["vehicle"][space.slots])
+    return _Packing(
+        sparse.csc_array((np.ones(len(row)), (row, cell)), shape=shape),
+        np.concatenate([columns["cost"], np.full(len(optional), 10 * columns["cost"].max() + 1)]),
+        np.concatenate([wanted, vehicles["bound"] & in_plan]).astype(float),
+        np.concatenate([wanted, vehicles["count"]]).astype(float),
+    )
+
+
+def _reduced_costs(packing: _Packing, chosen: Indices, deadline: float) -> tuple[Floats, float] | None:
+    """Each column's reduced cost and the relaxation's bound, or None if time ran out."""
+    everything = slice(None)
+    highs, joining, outside = packing.solver(everything), chosen, np.ones(len(packing.costs), bool)
+    highs.setOptionValue("presolve", "off")
+    highs.setOptionValue("simplex_strategy", 4)  # primal: the basis stays feasible as columns join
+    while True:
+        packing.add_columns(highs, everything, joining, highspy.kHighsInf)
+        outside[joining] = False
+        if not _run(highs, deadline) or highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return None
+        reduced = packing.costs - packing.matrix.T @ np.array(highs.getSolution().row_dual)
+        joining = np.flatnonzero(outside & (reduced < -_TOLERANCE))
+        if len(joining) == 0:
+            return reduced, highs.getObjectiveValue()
+        if len(joining) > _SIFTED:
+            joining = joining[np.argpartition(reduced[joining], _SIFTED)[:_SIFTED]]
+
+
+def _parts(packing: _Packing, columns: Indices) -> Iterator[tuple[Indices, Indices]]:
+    """The rows and columns of each independent part, the smallest first."""
+    matrix = packing.matrix[:, columns]
+    _, row_part = connected_components(matrix @ matrix.T, directed=False)
+    column_part = row_part[matrix.indices[matrix.indptr[:-1]]]
+    parts, sizes = np.unique(column_part, return_counts=True)
+    for part in parts[np.argsort(sizes, kind="stable")]:
+        yield np.flatnonzero(row_part == part), columns[column_part == part]
+
+
+def _solve_part(
+    packing: _Packing, rows: Indices, columns: Indices, chosen: NDArray[np.bool_], deadline: float
+) -> None:
+    highs, count = packing.solver(rows), len(columns)
+    for option, value in _INTEGER_OPTIONS.items():
+        highs.setOptionValue(option, value)
+    packing.add_columns(highs, rows, columns, 1)
+    every = np.arange(count, dtype=np.int32)
+    highs.changeColsIntegrality(count, every, np.ones(count, np.uint8))
+    highs.setSolution(count, every, chosen[columns].astype(float))
+    before = packing.costs[columns] @ chosen[columns]
+    if (
+        _run(highs, deadline)
+        and highs.getSolution().value_valid
+        and highs.getObjectiveValue() < before - _TOLERANCE
+    ):
+        chosen[columns] = np.array(highs.getSolution().col_value) > 0.5
+
+
+_INTEGER_OPTIONS = {
+    "mip_max_nodes": _NODES,
+    "mip_rel_gap": 1e-5,
+    "presolve": "off",
+    "mip_detect_symmetry": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_pscost_minreliable": 0,
+}
+
+
+def recombine(space: Workspace, seconds: float | None) -> None:
+    """Make the present plan the best packing that can be found in the time, which is never a worse one."""
+    deadline = perf_counter() + (np.inf if seconds is None else seconds)
+    state, arrays = space.state, space.arrays
+    entries.remember_plan(state)
+    present = arrays["removed"][: state.totals.routes]
+    if len(present) == 0 or (present == NOWHERE).any():
+        return
+    packing = _formulate(space)
+    chosen = np.zeros(len(packing.costs), bool)
+    chosen[present] = True
+    leaving_out = packing.matrix[:, state.totals.columns :].indices
+    chosen[state.totals.columns :] = arrays["consignments"]["route"][leaving_out] == NOWHERE
+    relaxed = _reduced_costs(packing, np.flatnonzero(chosen), deadline)
+    if relaxed is None:
+        return
+    reduced, bound = relaxed
+    gap = packing.costs @ chosen - bound
+    promising = np.argsort(reduced, kind="stable")[: _COLUMNS_PER_ROW * state.totals.movable]
+    columns = np.union1d(promising[reduced[promising] < gap - _TOLERANCE], np.flatnonzero(chosen))
+    for rows, part in _parts(packing, columns):
+        if not chosen[part].all():
+            _solve_part(packing, rows, part, chosen, deadline)
+    picked = arrays["columns"][np.flatnonzero(chosen[: state.totals.columns])]
+    space.load(
+        [
+            Tour(vehicle, tuple(arrays["column_nodes"][first : first + size].tolist()), cost)
+            for vehicle, first, size, cost in picked[["vehicle", "first", "size", "cost"]].tolist()
+        ]
+    )
+    entries.keep_if_best(state)
