@@ -1,0 +1,105 @@
+from itertools import combinations_with_replacement
+
+import pytest
+
+from backload.solver.instructions import Instructions
+from backload.solver.kernels import entries
+from backload.solver.kernels.records import INFEASIBLE
+from backload.solver.model import Order
+from backload.solver.ownership import choose_owner
+from backload.solver.problem.problem import Problem
+from backload.solver.problem.situation import Situation
+from backload.solver.travel import roads_for
+from tests.check.cases import at, load, place, span
+from tests.solver.cases import booked, day, order_of, random_days, solve, window
+
+ON_THE_WAY = load("B", 30, 40, pickup=booked(40), received_at=at(1))
+DUE_ON_ARRIVAL = load("A", 20, 100, pickup=booked(20), drop=window(0, 80))
+
+
+def test_insertion_does_not_make_another_load_late():
+    plan = solve(day(ON_THE_WAY, DUE_ON_ARRIVAL), iterations=0)
+    assert sorted(map(order_of, plan.routes)) == ["A0 A1", "B0 B1"]
+
+
+def test_the_search_may_then_trade_lateness_for_cost():
+    assert [order_of(route) for route in solve(day(ON_THE_WAY, DUE_ON_ARRIVAL)).routes] == ["A0 B0 B1 A1"]
+
+
+def test_lateness_is_better_than_leaving_a_load_behind():
+    plan = solve(
+        day(ON_THE_WAY, DUE_ON_ARRIVAL, fleet={"vehicles": 1, "shifts": [span(0, 900)]}), iterations=0
+    )
+    assert [order_of(route) for route in plan.routes] == ["A0 B0 B1 A1"]
+
+
+def test_the_first_to_arrive_gets_the_last_lorry():
+    rivals = (
+        load("A", pickup=booked(50), received_at=at(2)),
+        load("B", 40, pickup=booked(50), received_at=at(1)),
+    )
+    plan = solve(day(*rivals, fleet={"vehicles": 1, "shifts": [span(0, 900)]}), iterations=0)
+    assert [entry.reference for entry in plan.unscheduled] == ["A"]
+
+
+def unloads_in_order(problem, nodes):
+    stack = []
+    for node in nodes:
+        index = problem.owners[node]
+        if node == problem.pickups[index]:
+            stack.append(index)
+        elif stack[-1] != index:
+            return False
+        elif node == problem.nodes_of(index)[-1]:
+            stack.pop()
+    return True
+
+
+def least_added(problem, index):
+    """By trying every place for every stop, with no screening."""
+    space, new, vehicles = problem.space, problem.nodes_of(index), problem.space.arrays["vehicles"]
+    free = [(number, (), 0) for number, row in enumerate(vehicles) if row["used"] < row["count"]]
+    costs = [INFEASIBLE]
+    for vehicle, nodes, cost in [*space.tours(), *free]:
+        if space.arrays["allowed"][index, vehicles["fleet"][vehicle]]:
+            for gaps in combinations_with_replacement(range(len(nodes) + 1), len(new)):
+                trial = list(nodes)
+                for gap, node in zip(gaps[::-1], new[::-1], strict=True):
+                    trial.insert(gap, node)
+                if not vehicles["lifo"][vehicle] or unloads_in_order(problem, trial):
+                    costs.append(space.price(vehicle, trial) - cost)
+    return min(costs)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_screening_never_hides_the_cheapest_place(seed):
+    scenario = random_days(seed)
+    no_lateness = scenario.rules.model_copy(update={"grace_minutes": 150})
+    scenario = scenario.model_copy(update={"rules": no_lateness})
+    problem = Problem(Situation(scenario, (), None, Instructions(), roads_for(scenario.travel)), seed)
+    state = problem.space.state
+    for index in range(len(problem.keys)):
+        expected, before = least_added(problem, index), state.totals.cost
+        placed = entries.insert_in_turn(state, index, False)
+        assert (state.totals.cost - before if placed else INFEASIBLE) == pytest.approx(expected, abs=0.05)
+
+
+def test_an_ownerless_order_goes_to_the_nearest_of_the_least_busy():
+    ann, bob = day().carriers
+    cat, far = (
+        bob.model_copy(
+            update={
+                "id": name,
+                "fleets": [
+                    bob.fleets[0].model_copy(
+                        update={"depot": ann.fleets[0].depot.model_copy(update=place(km))}
+                    )
+                ],
+            }
+        )
+        for name, km in (("cat", 60), ("far", 200))
+    )
+    order = Order.model_validate({k: v for k, v in load("A", 0, 300, 100).items() if k in Order.model_fields})
+    assert choose_owner(order, [ann, cat, far], {}) == "cat"
+    assert choose_owner(order, [ann, cat, far], {"cat": 1}) == "ann"
+    assert choose_owner(order, [ann, cat, far], {"cat": 1, "ann": 1}) == "far"

@@ -1,0 +1,116 @@
+from pathlib import Path
+
+import pytest
+
+from backload.solver.budget import Budget, Method
+from backload.solver.check import check_plan
+from backload.solver.generate import generate_week
+from backload.solver.instructions import Instructions
+from backload.solver.kernels import entries
+from backload.solver.model import Mode, Scenario
+from backload.solver.planner import replan
+from backload.solver.problem.problem import Problem
+from backload.solver.problem.situation import Situation
+from backload.solver.search import methods, packing, room
+from backload.solver.search.pace import Pace
+from tests.check.cases import at, load, span
+from tests.solver.cases import ROAD, booked, day, random_days, solve
+
+TINY = Scenario.model_validate_json((Path(__file__).parents[1] / "data" / "tiny.json").read_bytes())
+
+
+@pytest.mark.parametrize(
+    ("mode", "scheduled", "cost"),
+    [
+        (Mode.CONTRACTED, 14, 4403.26),
+        (Mode.OUTSOURCING, 14, 3805.13),
+        (Mode.OUTSOURCING_TO_COOP, 22, 4960.12),
+        (Mode.COOPERATIVE, 22, 3680.11),
+    ],
+)
+def test_the_proven_optimum_is_reached_in_each_mode(mode, scheduled, cost):
+    plan = solve(TINY.in_mode(mode), iterations=1000, roads=None)
+    assert (plan.scheduled, plan.cost) == (scheduled, pytest.approx(cost, abs=0.05))
+
+
+@pytest.mark.parametrize("method", Method)
+def test_one_seed_gives_one_plan(method):
+    week = generate_week(40, 3, seed=1)
+    first, again, other = (
+        solve(week, iterations=200, roads=None, method=method, seed=seed) for seed in (7, 7, 8)
+    )
+    assert first == again
+    assert first != other
+
+
+def test_each_stage_improves_on_the_last():
+    week = generate_week(60, 4, seed=2)
+    inserted = solve(week, iterations=0, roads=None)
+    descended, full = (solve(week, iterations=2000, roads=None, method=method) for method in Method)
+    assert inserted.scheduled == descended.scheduled == full.scheduled
+    assert inserted.cost > descended.cost > full.cost
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_random_days_are_planned_validly_and_no_worse_than_by_insertion(seed):
+    inserted, searched = (solve(random_days(seed), iterations=n, roads=None) for n in (0, 400))
+    assert (-searched.scheduled, searched.cost) < (-inserted.scheduled, inserted.cost)
+
+
+def test_an_interruption_still_gives_a_whole_plan():
+    plan = replan(TINY, budget=Budget(seconds=3600, interrupted=lambda: True))
+    assert (plan.scheduled, list(check_plan(TINY, plan).faults)) == (22, [])
+
+
+def test_no_time_at_all_still_gives_a_whole_plan():
+    plan = replan(TINY, budget=Budget(seconds=0))
+    assert (plan.scheduled, list(check_plan(TINY, plan).faults)) == (22, [])
+
+
+ONE_LORRY = {"vehicles": 1, "shifts": [span(0, 900)]}
+LONG = load("A", 20, 200, pickup=booked(120), drop={"pallets": 10})
+SHORT_PAIR = [
+    load("B", 20, 30, pickup=booked(130), received_at=at(1)),
+    load("C", 30, 20, pickup=booked(160), received_at=at(1)),
+]
+
+
+def test_two_loads_are_better_than_one():
+    plan = solve(day(LONG, *SHORT_PAIR, fleet=ONE_LORRY), iterations=300)
+    assert [entry.reference for entry in plan.unscheduled] == ["A"]
+
+
+def test_but_a_scheduled_load_is_never_dropped_for_them():
+    before = solve(day(LONG, fleet=ONE_LORRY))
+    plan = solve(day(LONG, *SHORT_PAIR, fleet=ONE_LORRY), before.routes, now=at(1), iterations=300)
+    assert [entry.reference for entry in plan.unscheduled] == ["B", "C"]
+
+
+def encoded(scenario):
+    return Problem(Situation(scenario, (), None, Instructions(), ROAD), seed=0)
+
+
+def test_an_ejection_makes_room():
+    loads = load("A", pickup=booked(100)), load("B", pickup=booked(100), shareable=False, received_at=at(1))
+    problem = encoded(day(*loads, fleet=ONE_LORRY, cooperation={"groups": [["ann", "bob"]]}))
+    space, pace = problem.space, Pace(Budget(iterations=20))
+    methods.construct(space, [0, 1], pace, None)
+    space.begin_search(space.arrays["consignments"]["route"] >= 0)
+    assert space.state.totals.missing == 1
+    room.schedule_more(space, pace, 1)
+    assert {problem.fleet_of(tour.vehicle): tour.nodes for tour in space.tours()} == {
+        "ann-artic": (2, 3),
+        "bob-artic": (0, 1),
+    }
+
+
+def test_set_packing_joins_the_good_halves_of_two_plans():
+    problem = encoded(day(*(load(name) for name in "ABCD")))
+    space, lorry = problem.space, problem.vehicles.by_shift["ann-artic", 0]
+    for plan in ([(0, 2, 3, 1), (4, 5), (6, 7)], [(0, 1), (2, 3), (4, 6, 7, 5)]):
+        entries.clear(space.state)
+        assert all(space.add(lorry, nodes) for nodes in plan)
+        entries.remember_plan(space.state)
+    space.begin_search(space.arrays["consignments"]["route"] >= 0)
+    packing.recombine(space, None)
+    assert sorted(tour.nodes for tour in space.tours()) == [(0, 2, 3, 1), (4, 6, 7, 5)]
