@@ -1,6 +1,5 @@
 """A worker process."""
 
-import gc
 import logging
 import signal
 import time
@@ -65,5 +64,3 @@ def _load_once_for_all_jobs() -> None:
     subject_modules("tasks", "backload.workers")
     configure_mappers()
     warm_up()
-    gc.collect()
-    gc.freeze()  # or each job's first collection would copy every page

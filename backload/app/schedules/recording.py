@@ -4,17 +4,18 @@ import secrets
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime, timedelta
 
-from sqlalchemy import ARRAY, Text, any_, delete, literal, select
+from sqlalchemy import ARRAY, ColumnElement, Text, any_, delete, literal, select
 
 from backload.app.access.caller import Caller
+from backload.app.bulk import insert_rows, update_rows
 from backload.app.carriers.shifts import shift_holding
-from backload.app.consignments.tables import ConsignmentRow, State
 from backload.app.database import Json
 from backload.app.runtime import Transaction
-from backload.app.schedules.tables import PlacementRow, RouteRow, RouteVersionRow, VersionRow
+from backload.app.schedules.placements import Load, left_out, on_route, record_placements
+from backload.app.schedules.tables import RouteRow, RouteVersionRow, VersionRow
 from backload.app.setup.revisions import Setup
 from backload.solver.check import measure_route
-from backload.solver.model import Activity, Key, Route, Scenario, Unscheduled, Version
+from backload.solver.model import Key, Route, Scenario, Unscheduled, Version
 
 _ID_LETTERS = "23456789ABCDEFGHJKMNPQRSTVWXYZ"  # none that is misread for another on a run sheet
 
@@ -29,9 +30,8 @@ def latest_version(tx: Transaction) -> VersionRow | None:
     return tx.session.scalar(select(VersionRow).order_by(VersionRow.number.desc()).limit(1))
 
 
-def route_rows(tx: Transaction, ids: Iterable[str]) -> dict[str, RouteRow]:
-    query = select(RouteRow).where(RouteRow.id == any_(literal(list(ids), ARRAY(Text))))
-    return {row.id: row for row in tx.session.scalars(query)}
+def among_routes(ids: Iterable[str]) -> ColumnElement[bool]:
+    return RouteRow.id == any_(literal(list(ids), ARRAY(Text)))
 
 
 def record_version(
@@ -43,73 +43,57 @@ def record_version(
     scenario: Scenario,
     version: Version,
     unscheduled: Iterable[Unscheduled],
-    loads: Mapping[Key, ConsignmentRow],
+    loads: Mapping[Key, Load],
 ) -> int:
     """Return its number. The caller holds `Lock.PLAN`, and has checked the version.
 
-    `loads` has the row of every consignment that is on a changed route or in `unscheduled`.
+    `loads` has every consignment that is on a changed route or in `unscheduled`.
     """
     latest = latest_version(tx)
     number = latest.number + 1 if latest else 1
-    tx.session.add(
-        VersionRow(
-            number=number,
-            as_of=version.as_of,
-            setup_revision=setup.revision,
-            cause=cause,
-            made_by=caller.identity,
-        )
-    )
-    tx.session.flush()
-    if version.removed:
-        tx.session.execute(delete(RouteRow).where(RouteRow.id.in_(version.removed)))
-        tx.session.add_all(RouteVersionRow(route_id=name, version=number) for name in version.removed)
+    head = {
+        "as_of": version.as_of,
+        "setup_revision": setup.revision,
+        "cause": cause,
+        "made_by": caller.identity,
+    }
+    insert_rows(tx.session, VersionRow, [{"number": number, **head}])
 
-    rows = route_rows(tx, (route.id for route in version.changed))
-    hauliers, consignments = scenario.carriers_by_fleet(), scenario.consignments_by_key()
-    roads = tx.runtime.roads(setup.travel)
-    for route in version.changed:
-        measure = measure_route(route, setup.fleets[route.fleet], consignments, setup.rules, roads)
-        row = rows.get(route.id) or RouteRow(id=route.id)
-        row.fleet_id, row.carrier_id = route.fleet, hauliers[route.fleet]
-        row.version, row.setup_revision, row.body = number, setup.revision, route.model_dump(mode="json")
-        row.starts_at, row.ends_at, row.open_until = route.start, route.end, open_until(route, setup)
-        row.cost, row.km, row.empty_km = route.cost, measure.km, measure.empty_km
-        tx.session.add_all([row, RouteVersionRow(route_id=route.id, version=number, body=row.body)])
-        for key, stops in _stops_by_load(route).items():
-            _time(loads[key], stops)
-            place(tx, loads[key], number, "scheduled", route=row)
-    for entry in unscheduled:
-        _time(loads[entry.key], [])
-        place(tx, loads[entry.key], number, "unscheduled", why=entry)
+    rows = [{"version": number, **row} for row in _route_rows(tx, setup, scenario, version.changed)]
+    bodies = dict.fromkeys(version.removed) | {row["id"]: row["body"] for row in rows}
+    stored = set(tx.session.scalars(select(RouteRow.id).where(among_routes(bodies))))
+    if version.removed:
+        tx.session.execute(delete(RouteRow).where(among_routes(version.removed)))
+    update_rows(tx.session, RouteRow, [row for row in rows if row["id"] in stored])
+    insert_rows(tx.session, RouteRow, [row for row in rows if row["id"] not in stored])
+    changes = [{"route_id": name, "version": number, "body": body} for name, body in bodies.items()]
+    insert_rows(tx.session, RouteVersionRow, changes)
+
+    placements = [left_out(entry, loads) for entry in unscheduled]
+    for route, row in zip(version.changed, rows, strict=True):
+        placements += on_route(route, row["carrier_id"], loads)
+    record_placements(tx, number, placements)
     return number
 
 
-def place(
-    tx: Transaction,
-    load: ConsignmentRow,
-    number: int,
-    state: State,
-    *,
-    route: RouteRow | None = None,
-    why: Unscheduled | None = None,
-) -> None:
-    """Set where a consignment stands, and record it if that is a change."""
-    standing = {
-        "state": state,
-        "route_id": route.id if route else None,
-        "carried_by": route.carrier_id if route else None,
-        "reason": why.reason if why else None,
-        "detail": why.detail if why else None,
-    }
-    moved = any(getattr(load, column) != value for column, value in standing.items())
-    if moved or load.planned_revision != load.revision:
-        for column, value in standing.items():
-            setattr(load, column, value)
-        load.planned_revision, load.held_until = load.revision, None
-        tx.session.add(
-            PlacementRow(consignment_id=load.id, version=number, revision=load.revision, **standing)
-        )
+def _route_rows(tx: Transaction, setup: Setup, scenario: Scenario, routes: Iterable[Route]) -> Iterator[Json]:
+    hauliers, consignments = scenario.carriers_by_fleet(), scenario.consignments_by_key()
+    roads = tx.runtime.roads(setup.travel)
+    for route in routes:
+        measure = measure_route(route, setup.fleets[route.fleet], consignments, setup.rules, roads)
+        yield {
+            "id": route.id,
+            "fleet_id": route.fleet,
+            "carrier_id": hauliers[route.fleet],
+            "setup_revision": setup.revision,
+            "body": route.model_dump(mode="json"),
+            "starts_at": route.start,
+            "ends_at": route.end,
+            "open_until": open_until(route, setup),
+            "cost": route.cost,
+            "km": measure.km,
+            "empty_km": measure.empty_km,
+        }
 
 
 def open_until(route: Route, setup: Setup) -> datetime:
@@ -119,18 +103,3 @@ def open_until(route: Route, setup: Setup) -> datetime:
     if shift := shift_holding(route, setup.fleets[route.fleet], setup.zone):
         limit = min(limit, shift.end)
     return max(route.end, limit)
-
-
-def _stops_by_load(route: Route) -> dict[Key, list[Activity]]:
-    stops: dict[Key, list[Activity]] = {}
-    for activity in route.timeline:
-        if activity.serves:
-            stops.setdefault(activity.key, []).append(activity)
-    return stops
-
-
-def _time(load: ConsignmentRow, stops: list[Activity]) -> None:
-    times: list[Json] = [stop.model_dump(mode="json", include={"start", "end"}) for stop in stops]
-    load.stop_times = times or None
-    load.collected_at = stops[0].start if stops else None
-    load.delivered_at = stops[-1].end if stops else None

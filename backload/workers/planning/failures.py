@@ -49,7 +49,7 @@ def record_failure(
 def find_culprit(snapshot: Snapshot, fails: Callable[[Snapshot], bool]) -> Suspect | None:
     """The first suspect that makes the plan fail, or None if it fails with none of them or not at all."""
     suspects: list[Suspect] = [*sorted(snapshot.instructions.disturbed)]
-    suspects += (key for key, load in snapshot.loads.items() if load.route_id is None)
+    suspects += (key for key, load in snapshot.loads.items() if load.standing.route_id is None)
     counts = range(len(suspects) + 1)
     fewest = bisect_left(counts, True, key=lambda count: fails(_without(snapshot, suspects[count:])))
     return suspects[fewest - 1] if 0 < fewest <= len(suspects) else None

@@ -171,5 +171,6 @@ class _Job:
                 tx, self._pool, snapshot.requests, next_round if self._search_seconds(next_round) else None
             )
         if number:
+            self._reader.remember(proposal.version.changed, number)
             changed = len(proposal.version.changed) + len(proposal.version.removed)
             log.info("Published version %d (%s; routes changed: %d)", number, cause, changed)

@@ -3,19 +3,19 @@
 from collections.abc import Mapping
 from datetime import datetime
 
-from sqlalchemy import ARRAY, Uuid, any_, func, literal, select
+from sqlalchemy import func, select
 
 from backload.app.access.caller import SYSTEM
 from backload.app.carriers.shifts import shift_holding
-from backload.app.consignments.tables import ConsignmentRow
 from backload.app.database import Lock, take_lock
 from backload.app.runtime import Transaction
-from backload.app.schedules.recording import latest_version, record_version, route_rows
+from backload.app.schedules.placements import lock_loads
+from backload.app.schedules.recording import among_routes, latest_version, record_version
 from backload.app.schedules.tables import RouteRow
 from backload.app.setup.revisions import latest_revision
 from backload.solver.check.fixed import horizon_faults
 from backload.solver.horizon import horizon_at
-from backload.solver.model import Interval, Key, Route, Version
+from backload.solver.model import Interval, Route, Version
 from backload.workers.planning.snapshot import Snapshot
 from backload.workers.planning.solve import Proposal
 
@@ -34,11 +34,11 @@ def publish(tx: Transaction, snapshot: Snapshot, proposal: Proposal, cause: str)
     after: dict[str, Route | None] = dict.fromkeys(proposal.version.removed)
     after |= {route.id: route for route in proposal.version.changed}
     _require_same_routes(tx, snapshot, after)
-    loads = _unchanged_loads(tx, snapshot, proposal)
+    _require_same_loads(tx, snapshot, proposal)
 
     # Read after the wait for the lock. Another machine's clock may be a little ahead of this one.
     latest = latest_version(tx)
-    moments = [tx.runtime.clock(), *(load.received_at for load in loads.values())]
+    moments = [tx.runtime.clock(), *(load.received_at for load in snapshot.scenario.consignments)]
     as_of = max([*moments, latest.as_of] if latest else moments).replace(microsecond=0)
     if as_of > proposal.version.as_of:
         _require_still_unfixed(snapshot, after, as_of)
@@ -52,29 +52,25 @@ def publish(tx: Transaction, snapshot: Snapshot, proposal: Proposal, cause: str)
         scenario=snapshot.scenario,
         version=version,
         unscheduled=proposal.unscheduled,
-        loads=loads,
+        loads=snapshot.loads,
     )
     _require_vehicles(tx, snapshot, version)
     return number
 
 
 def _require_same_routes(tx: Transaction, snapshot: Snapshot, after: Mapping[str, Route | None]) -> None:
-    stored = {name: row.version for name, row in route_rows(tx, after).items()}
+    stored = dict(tx.session.execute(select(RouteRow.id, RouteRow.version).where(among_routes(after))).all())
     for name in after:
         if stored.get(name) != snapshot.route_versions.get(name):
             raise Stale(f"route {name} has changed")
 
 
-def _unchanged_loads(tx: Transaction, snapshot: Snapshot, proposal: Proposal) -> dict[Key, ConsignmentRow]:
+def _require_same_loads(tx: Transaction, snapshot: Snapshot, proposal: Proposal) -> None:
     keys = [key for route in proposal.version.changed for key in route.keys]
     keys += (entry.key for entry in proposal.unscheduled)
-    ids = literal([snapshot.loads[key].id for key in keys], ARRAY(Uuid))
-    found = tx.session.scalars(select(ConsignmentRow).where(ConsignmentRow.id == any_(ids)).with_for_update())
-    rows = {Key(row.carrier_id, row.reference): row for row in found}
-    for key, row in rows.items():
-        if (row.revision, row.route_id) != (snapshot.loads[key].revision, snapshot.loads[key].route_id):
-            raise Stale(f"consignment {row.id} has changed")
-    return rows
+    expected = {load.id: load for load in map(snapshot.loads.__getitem__, keys)}
+    if lock_loads(tx, expected) != expected:
+        raise Stale("a consignment has changed")
 
 
 def _require_still_unfixed(snapshot: Snapshot, after: Mapping[str, Route | None], now: datetime) -> None:

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
-from typing import NamedTuple
 from uuid import UUID
 
 from sqlalchemy import ARRAY, Text, Uuid, any_, literal, or_, select
@@ -14,23 +13,13 @@ from backload.app.consignments.tables import ConsignmentRow
 from backload.app.planning.pools import Pool
 from backload.app.planning.tables import PlanRequestRow
 from backload.app.runtime import Transaction
-from backload.app.schedules.recording import route_rows
+from backload.app.schedules.placements import LOAD_COLUMNS, Load
+from backload.app.schedules.recording import among_routes
 from backload.app.schedules.tables import RouteRow
 from backload.app.setup.revisions import Setup, load_setup
 from backload.solver.horizon import fixed_count, horizon_at
 from backload.solver.instructions import Instructions
 from backload.solver.model import Consignment, Key, Route, Scenario
-
-
-class Load(NamedTuple):
-    """A consignment's row, less its content."""
-
-    id: UUID
-    revision: int
-    planned_revision: int | None
-    route_id: str | None
-    reason: str | None
-    detail: str | None
 
 
 @dataclass(frozen=True)
@@ -55,6 +44,10 @@ class SnapshotReader:
         self._pool = pool
         self._routes: dict[tuple[str, int], Route] = {}
         self._consignments: dict[tuple[UUID, int], Consignment] = {}
+
+    def remember(self, routes: Iterable[Route], version: int) -> None:
+        """Routes that have just been published need not be read back."""
+        self._routes |= {(route.id, version): route for route in routes}
 
     def read(self, tx: Transaction) -> Snapshot | None:
         """None if nothing is due. `tx` must be a still one."""
@@ -107,13 +100,12 @@ class SnapshotReader:
         ).all()
         heads = [head for head in found if head.open_until > counted.get(head.fleet_id, tx.now)]
         versions = {head.id: head.version for head in heads}
-        unread = route_rows(
-            tx, (name for name, version in versions.items() if (name, version) not in self._routes)
-        )
-        self._routes = {
-            stamp: self._routes.get(stamp) or Route.model_validate(unread[stamp[0]].body)
-            for stamp in versions.items()
-        }
+        if unread := [name for name, version in versions.items() if (name, version) not in self._routes]:
+            for name, body in tx.session.execute(
+                select(RouteRow.id, RouteRow.body).where(among_routes(unread))
+            ):
+                self._routes[name, versions[name]] = Route.model_validate(body)
+        self._routes = {stamp: self._routes[stamp] for stamp in versions.items()}
         routes = {route.id: route for route in self._routes.values()}
         locked = {
             head.id
@@ -129,9 +121,9 @@ class SnapshotReader:
         on_a_route = row.route_id == any_(literal(list(route_ids), ARRAY(Text)))
         not_held = or_(row.held_until.is_(None), row.held_until <= tx.now)
         loose = awaits_a_route(tx.now, setup.rules) & row.carrier_id.in_(self._pool) & not_held
-        columns = (getattr(row, name) for name in Load._fields)
-        found = tx.session.execute(select(row.sequence, *columns).where(on_a_route | loose))
-        loads = [Load(*values) for _, *values in sorted(found)]
+        # Adding 0 stops Postgres from walking the index of all consignments ever to get them in order.
+        found = tx.session.execute(select(*LOAD_COLUMNS).where(on_a_route | loose).order_by(row.sequence + 0))
+        loads = [Load.of(values) for values in found]
         parsed = self._consignments
         if unread := [load.id for load in loads if (load.id, load.revision) not in parsed]:
             contents = select(row.id, row.revision, row.content, row.carrier_id, row.received_at)

@@ -53,7 +53,7 @@ def solve(
 
 def _is_news(entry: Unscheduled, snapshot: Snapshot) -> bool:
     load = snapshot.loads[entry.key]
-    if load.reason != entry.reason or load.planned_revision != load.revision:
+    if load.standing.reason != entry.reason or load.planned_revision != load.revision:
         return True
     # The wording may drift with the clock, which is not worth a version when nothing has happened.
-    return bool(snapshot.requests) and load.detail != entry.detail
+    return bool(snapshot.requests) and load.standing.detail != entry.detail
