@@ -2,8 +2,10 @@
 
 import gc
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
+from time import process_time
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +20,7 @@ from backload.solver.problem.naming import name_routes
 from backload.solver.problem.problem import Problem
 from backload.solver.problem.reasons import explain
 from backload.solver.problem.situation import Situation
+from backload.solver.problem.timeline import route_of
 from backload.solver.search import methods
 from backload.solver.search.pace import Pace
 from backload.solver.travel import Roads, roads_for
@@ -25,6 +28,7 @@ from backload.solver.travel import Roads, roads_for
 __all__ = ["is_compiled", "replan", "warm_up"]
 
 _NO_INSTRUCTIONS = Instructions()
+_USUAL_OUTPUT_SECONDS = 1e-4  # for each consignment, until there is a plan to measure by
 
 
 def numbered_ids(routes: Sequence[Route] = ()) -> Iterator[str]:
@@ -67,29 +71,41 @@ def _search(
 ) -> list[Route]:
     space, situation = problem.space, problem.situation
     consignments = space.arrays["consignments"]
-    pace.reserve(_OUTPUT_SECONDS_PER_STOP * len(problem.owners))
     arrivals = np.flatnonzero((consignments["route"] == NOWHERE) & ~consignments["anchored"]).tolist()
     standing = {route.id for route in loaded.standing}
     before = [opened.route for opened in situation.open if opened.route.id not in standing]
     promised = np.array([key in situation.hauliers for key in problem.keys], bool)
-    if not before:
-        methods.construct(space, arrivals, pace, method)
-        methods.improve(space, promised, pace, method)
-        return list(name_routes(problem, {}, (), new_ids).values())
-    methods.construct(space, arrivals, pace, None)
-    inserted = name_routes(problem, loaded.unaltered, before, new_ids)
+    pace.reserve(_USUAL_OUTPUT_SECONDS * len(arrivals))
+    methods.construct(space, arrivals, pace, None if before else method)
+    inserted = name_routes(problem, loaded.unaltered, before, new_ids) if before else {}
     baseline = list(inserted.values())
-    if pace.spent >= 1:
+    if pace.seconds_left:
+        pace.reserve(_output_seconds(problem))
+    if before and pace.spent >= 1:
         return baseline
     methods.improve(space, promised, pace, method)
     improved = list(name_routes(problem, inserted, baseline, new_ids).values())
+    if not before:
+        return improved
     changing = {route.id for tour, route in inserted.items() if tour not in loaded.unaltered}
-    return worthwhile(
-        baseline, improved, changing, situation.fleets, situation.scenario.rules.min_saving_per_route
-    )
+    least = situation.scenario.rules.min_saving_per_route
+    return worthwhile(baseline, improved, changing, situation.fleets, least)
 
 
-_OUTPUT_SECONDS_PER_STOP = 25e-6
+def _output_seconds(problem: Problem) -> float:
+    """How long writing out a plan like the present one will take, judged by writing out a little of it."""
+    tours, consignments = problem.space.tours(), problem.space.arrays["consignments"]
+    left_out = np.flatnonzero((consignments["route"] == NOWHERE) & ~consignments["anchored"]).tolist()
+    writing = _mean_seconds(lambda tour: route_of(problem, "", tour.vehicle, tour.nodes), tours)
+    explaining = _mean_seconds(lambda index: explain(problem, index), left_out)
+    return 1.5 * (writing * len(tours) + explaining * len(left_out))
+
+
+def _mean_seconds(work: Callable[[Any], object], items: Sequence[Any]) -> float:
+    sample, started = items[:: 1 + len(items) // 8], process_time()
+    for item in sample:
+        work(item)
+    return (process_time() - started) / max(1, len(sample))
 
 
 def warm_up() -> None:

@@ -97,3 +97,9 @@ def test_a_delay_sheds_unfixed_work_but_the_load_on_board_is_delivered_late():
     )
     assert [order_of(r) for r in plan.routes] == ["A0 A1", "B0 B1"]
     assert len(rules_of(check_plan(scenario, plan, ROAD).faults)) == 1
+
+
+def test_a_route_under_way_holds_its_lorry_in_every_shift_that_it_overlaps():
+    scenario = day(load("A"), load("B"), fleet={"vehicles": 1, "shifts": [span(0, 110), span(110, 900)]})
+    plan = replan(scenario, APART[:1], now=at(90), budget=Budget(iterations=0), roads=ROAD)
+    assert [entry.reason for entry in plan.unscheduled] == ["no_vehicle_free"]

@@ -3,8 +3,8 @@
 from backload.solver.kernels import annealing, descent, ejection, placement, pool, routes
 from backload.solver.kernels.compiler import entry
 from backload.solver.kernels.insertion import ANYWHERE, DELAYING_NONE
-from backload.solver.kernels.records import INFEASIBLE, NOWHERE
-from backload.solver.kernels.sequences import DRAFT
+from backload.solver.kernels.records import FOREVER, INFEASIBLE, NOWHERE
+from backload.solver.kernels.sequences import DRAFT, append_consignment
 from backload.solver.kernels.state import State
 from backload.solver.kernels.timetable import timetable, write_activities
 
@@ -33,6 +33,25 @@ def insert_in_turn(s: State, index: int, hurry: bool) -> bool:
     return placement.place(s, index, rank, INFEASIBLE, DELAYING_NONE) or (
         rank == NOWHERE and placement.place(s, index, rank, INFEASIBLE, ANYWHERE)
     )
+
+
+@entry
+def any_could_carry(s: State, index: int, stops: int, fleets: int, time: int, tireless: bool) -> bool:
+    """Whether one of the first vehicles listed in `s.enquiries`, free from that time, could serve the stops.
+
+    Those rows belong to no route, and the last row is there to be overwritten with each in turn.
+    """
+    append_consignment(s, index, s.drafts[DRAFT], 0)
+    spare = len(s.vehicles) - 1
+    for k in range(fleets):
+        s.vehicles[spare] = s.vehicles[s.enquiries[k]]
+        v = s.vehicles[spare]
+        v.time = v.duty_start = time
+        if tireless:
+            v.max_duty = v.max_driving = v.break_after_driving = v.break_after_work = FOREVER
+        if timetable(s, spare, s.drafts[DRAFT], stops, INFEASIBLE, False) < INFEASIBLE:
+            return True
+    return False
 
 
 @entry

@@ -216,6 +216,7 @@ class State(Bundle):
     removed: Table[int]
     sort_keys: Table[float]
     waiting: Table[int]
+    enquiries: Table[int]
 
     columns: Table[Column]
     column_nodes: Table[int]

@@ -4,14 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from backload.solver.kernels.records import FOREVER, INFEASIBLE
+from backload.solver.kernels import entries
 from backload.solver.model import Consignment, Reason, Unscheduled
 from backload.solver.model.fields import to_epoch
 from backload.solver.problem.problem import Problem
 from backload.solver.travel.roads import NO_ROAD
 
 Verdict = tuple[Reason, str]
-_HOURS = ("max_duty", "max_driving", "break_after_driving", "break_after_work")
 
 
 def _stop_name(consignment: Consignment, stop: int) -> str:
@@ -30,18 +29,9 @@ class _Inquiry:
     def any_could(
         self, fleets: Sequence[int], time: int, *, tireless: bool = False, stops: int | None = None
     ) -> bool:
-        table = self.arrays["vehicles"]
-        for fleet in fleets:
-            row = table[fleet]  # the first rows are the fleets', free of shifts
-            usual = row.copy()
-            row["time"] = row["duty_start"] = time
-            for limit in _HOURS if tireless else ():
-                row[limit] = FOREVER
-            cost = self.problem.space.price(int(fleet), self.nodes[:stops])
-            table[fleet] = usual
-            if cost < INFEASIBLE:
-                return True
-        return False
+        self.arrays["enquiries"][: len(fleets)] = fleets  # a fleet's number is also its shiftless row
+        state, stops = self.problem.space.state, stops or len(self.nodes)
+        return entries.any_could_carry(state, self.index, stops, len(fleets), time, tireless)
 
     def verdict(self) -> Verdict:
         problem, consignment, load = self.problem, self.consignment, self.stops[0]

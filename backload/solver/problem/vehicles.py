@@ -1,6 +1,5 @@
 """Fleets, shifts and lorries under way as rows for the kernels."""
 
-from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -73,7 +72,7 @@ def _under_way(start: Start, row: Row, places: Places) -> Row:
 class Vehicles:
     """First a row for each fleet, free of shifts, that only explains why work is unscheduled.
 
-    Then one for each fleet and shift, and one for each route that is bound to its lorry.
+    Then one for each fleet and shift, and one for each route that is bound to its lorry, and a spare.
     """
 
     def __init__(self, situation: Situation, places: Places, last_deadline: int) -> None:
@@ -96,6 +95,7 @@ class Vehicles:
         self.of_route = {opened.route.id: self._vehicle_of(opened) for opened in situation.open}
         """The row of each open route; None if its fleet or its shift has gone."""
         self._count_those_taken()
+        self._add({"bound": True})
 
     @staticmethod
     def _shifts(fleet: Fleet) -> list[tuple[int, int]]:
@@ -121,13 +121,14 @@ class Vehicles:
         """Standing routes and those under way have their vehicles. Pinned ones come next."""
         situation, fleets = self._situation, self._situation.fleets
         started = [opened.route for opened in situation.open if opened.start is not None]
-        routes = [route for route in (*situation.standing, *started) if route.fleet in fleets]
-        for shift, taken in Counter(
-            (route.fleet, shift_of(route, fleets[route.fleet])) for route in routes
-        ).items():
-            if shift in self.by_shift:
-                row = self._rows[self.by_shift[shift]]
-                row["count"] = max(0, row["count"] - taken)
+        for route in (*situation.standing, *started):
+            # After a delay or a change of shifts, a route can hold its lorry in more than one.
+            shifts = (fleets[route.fleet].shifts if route.fleet in fleets else None) or ()
+            for number, shift in enumerate(shifts):
+                vehicle = self.by_shift.get((route.fleet, number))
+                overlaps = shift.start < route.end and route.start < shift.end
+                if vehicle is not None and (overlaps or route.start == shift.start):
+                    self._rows[vehicle]["count"] = max(0, self._rows[vehicle]["count"] - 1)
         for opened in situation.open:
             vehicle = self.of_route[opened.route.id]
             pinned = any(key in situation.instructions.pinned_to_route for key, _ in opened.remainder)

@@ -38,8 +38,9 @@ def _without_a_route(space: Workspace) -> None:
     """Dissolve one of the shorter routes and forbid its vehicle's use."""
     slots = space.slots
     sizes = space.arrays["routes"]["size"][slots]
-    slot = int(slots[np.argmin(sizes * space.random.uniform(1, 2, len(slots)))])
-    nodes = space.arrays["nodes"][space.arrays["stops"][slot, : space.state.routes[slot].size]]
+    chosen = np.argmin(sizes * space.random.uniform(1, 2, len(slots)))
+    slot = int(slots[chosen])
+    nodes = space.arrays["nodes"][space.arrays["stops"][slot, : sizes[chosen]]]
     entries.set_draft(space.state, slot, NOWHERE, 0, 0.0)
     space.arrays["vehicles"]["count"] = space.arrays["vehicles"]["used"]
     _wait_for_room(space, nodes["consignment"][nodes["drop"] == 0].tolist())

@@ -20,7 +20,7 @@ class Tuning:
     """The chance of passing over the cheapest depot for a new route."""
     opening_share: float = 0.2
     """How often a step begins by opening a route, whatever that costs."""
-    pool_margin: float = 0.0
+    pool_margin: float = 2.0
     """Routes of a refused plan still join the pool if it came this near, in costs of a mean consignment."""
     first_heat: float = 0.2
     last_heat: float = 0.005
@@ -31,7 +31,7 @@ class Tuning:
     """The most pairs of consignments that one ejection tries."""
     shakes: int = 40
     """Random moves after each ejection."""
-    shake_heat: float = 2.0
+    shake_heat: float = 10.0
     """The most that one of them may add, in costs of a mean consignment."""
     ejection_share: float = 0.5
     """The most of the budget that goes on removing vehicles."""

@@ -100,6 +100,7 @@ class Workspace:
             near_nodes=(len(nodes), NEIGHBOURS + 1),
             near_consignments=(count, NEIGHBOURS + 1),
             remoteness=NEIGHBOURS,
+            enquiries=len(vehicles),
             columns=_COLUMNS,
             column_nodes=_COLUMNS * 12,
             column_index=_COLUMNS * 2,
