@@ -60,6 +60,11 @@ def test_a_full_shift_refuses_a_newcomer_but_not_a_route_already_in_it():
     assert faults(given, [route(A), second], version(0, route(WAITS))) == []
 
 
+def test_a_route_that_overruns_counts_in_the_shift_where_it_began():
+    given = scenario(load("A"), load("B"), fleet={"vehicles": 1, "shifts": [span(0, 110), span(110, 999)]})
+    assert faults(given, [route(A)], version(100, route(B, 300, "r2"))) == []
+
+
 def test_a_breach_in_fixed_work_or_an_untouched_route_is_not_new():
     given = scenario(load("A", pickup={"latest": at(0), "max_late_minutes": 0}), load("B"))
     assert faults(given, [route(A)], version(100, route(NESTED))) == []

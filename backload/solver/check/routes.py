@@ -50,12 +50,13 @@ class RouteChecker:
         return faults, measure.cost
 
     def shift_of(self, route: Route) -> tuple[str, Interval] | None:
-        """The fleet and shift whose vehicle the route uses. One that overruns still holds its vehicle."""
+        """The fleet and shift whose vehicle the route uses: the one it starts in, even if it overruns."""
         fleet = self.fleets.get(route.fleet)
-        shift = _nearest_shift(route, fleet) if fleet else None
-        return (
-            (route.fleet, shift) if shift and shift.start <= route.end and route.start <= shift.end else None
-        )
+        shifts = fleet.shifts if fleet and fleet.shifts else ()
+        begun_in = [
+            s for s in shifts if s.start <= route.start and (route.start < s.end or route.end <= s.end)
+        ]
+        return (route.fleet, begun_in[-1]) if begun_in else None
 
     def vehicle_faults(self, routes: Iterable[Route], newcomers: set[str] | None = None) -> Iterator[Fault]:
         """Shifts with too many routes; given `newcomers`, only the shifts that one of those has joined."""
@@ -79,15 +80,11 @@ def _seconds_outside(route: Route, shift: Interval) -> float:
     return max(0, early.total_seconds()) + max(0, late.total_seconds())
 
 
-def _nearest_shift(route: Route, fleet: Fleet) -> Interval | None:
-    return min(fleet.shifts or (), key=lambda shift: _seconds_outside(route, shift), default=None)
-
-
 def _shift_faults(route: Route, fleet: Fleet) -> Iterator[Fault]:
     if fleet.shifts is None:
         return
-    shift = _nearest_shift(route, fleet)
-    outside = _seconds_outside(route, shift) if shift else max(1, (route.end - route.start).total_seconds())
+    whole = max(1, (route.end - route.start).total_seconds())
+    outside = min((_seconds_outside(route, shift) for shift in fleet.shifts), default=whole)
     if outside:
         message = f"It runs from {when(route.start)} to {when(route.end)}, in no shift of fleet {fleet.id}."
         yield Fault(Rule.SHIFT, route.id, message, excess=outside)
