@@ -38,6 +38,8 @@ class Child:
     """Where its output goes; by default, where ours does."""
     user: pwd.struct_passwd | None = None
     stop_signal: signal.Signals = signal.SIGTERM
+    pass_fds: Sequence[int] = ()
+    """Descriptors to inherit. The watcher takes 3, so each must be higher."""
     _process: subprocess.Popen[bytes] | None = field(default=None, init=False, repr=False)
 
     @property
@@ -65,6 +67,7 @@ class Child:
                 stderr=output,
                 env=self.env,
                 cwd=self.cwd,
+                pass_fds=self.pass_fds,
                 user=self.user.pw_uid if self.user else None,
                 group=self.user.pw_gid if self.user else None,
                 extra_groups=[] if self.user else None,
@@ -82,8 +85,11 @@ class Child:
             self._process.send_signal(self.stop_signal)
 
     def stop(self) -> None:
-        """Ask, wait, then insist."""
         self.ask_to_stop()
+        self.finish()
+
+    def finish(self) -> None:
+        """Wait for it to stop as asked, then insist."""
         self.wait(STOP_SECONDS)
         self.kill()
 

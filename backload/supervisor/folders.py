@@ -13,6 +13,11 @@ from backload.supervisor.errors import StartError
 _RUN_PREFIX = "backload-run-"
 
 
+def default_data_dir(demo: bool) -> Path:
+    shared = Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share")
+    return shared / "backload" / ("demo" if demo else "data")
+
+
 @contextmanager
 def held(data_dir: Path) -> Iterator[None]:
     """Make the folder if it is new, and keep other services out. The lock dies with its holder."""

@@ -1,7 +1,6 @@
 import stat
 import subprocess
 import sys
-import time
 
 import psutil
 import pytest
@@ -10,6 +9,7 @@ from sqlalchemy import NullPool, create_engine, text
 
 from backload.supervisor.errors import StartError
 from backload.supervisor.servers import embedded_servers
+from tests.supervisor.processes import alive, until
 
 HOLD_SERVERS = """
 import pathlib, sys
@@ -73,13 +73,6 @@ def test_a_file_is_refused_as_a_data_folder(tmp_path):
         pass
 
 
-def alive(process):
-    try:
-        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
-
-
 def test_a_killed_parent_leaves_no_orphan_and_can_start_again_at_once(data_dir):
     command = [sys.executable, "-c", HOLD_SERVERS, data_dir]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as parent:
@@ -92,8 +85,5 @@ def test_a_killed_parent_leaves_no_orphan_and_can_start_again_at_once(data_dir):
         parent.kill()
     with embedded_servers(data_dir) as servers:
         assert sql(servers, "SELECT count(*) FROM kept") == 1
-    deadline = time.monotonic() + 20
-    while any(map(alive, children)) and time.monotonic() < deadline:
-        time.sleep(0.05)
-    assert list(filter(alive, children)) == []
+    until(lambda: not any(map(alive, children)))
     assert not abandoned.exists()

@@ -1,0 +1,1 @@
+"""Talks to a running service over HTTP, as any other client would."""

@@ -1,0 +1,1 @@
+"""A made-up cooperative that works round the clock."""

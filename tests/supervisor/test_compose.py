@@ -1,0 +1,51 @@
+"""The commands and health checks of docker-compose.yml as plain processes, with `replay` as their client."""
+
+import subprocess
+import sys
+from contextlib import ExitStack
+
+import yaml
+
+from tests.supervisor.processes import (
+    ROOT,
+    announced,
+    check_exports,
+    client,
+    environment,
+    run,
+    started,
+    until,
+)
+
+SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+
+
+def test_the_parts_take_a_replayed_scenario_and_plan_it(outside, tmp_path):
+    env = environment(BACKLOAD_DATABASE_URL=outside[0], BACKLOAD_REDIS_URL=outside[1], no_proxy="*")
+    assert run(*SERVICES["migrate"]["command"], env=env).returncode == 0
+    with ExitStack() as stack:
+        parts = {}
+        for name in ("api", "planner", "reports"):
+            words = [{"0.0.0.0": "127.0.0.1", "8000": "0"}.get(w, w) for w in SERVICES[name]["command"]]
+            parts[name] = stack.enter_context(started(*words, env=env, log=tmp_path / name))
+        url = announced(parts["api"], tmp_path / "api", r"API is at (\S+)\n")
+        key = announced(parts["api"], tmp_path / "api", r"only this once: (\S+)\n")
+        announced(parts["planner"], tmp_path / "planner", r"(Taking jobs)")
+        for name in parts:
+            check = [
+                w.replace("http://127.0.0.1:8000", url) for w in SERVICES[name]["healthcheck"]["test"][2:]
+            ]
+            until(lambda check=check: subprocess.run([sys.executable, *check], env=env).returncode == 0)
+
+        replay = ("replay", ROOT / "tests/data/tiny.json", "--url", url, "--clients", "4", "--key")
+        assert "answered 401" in run(*replay, "wrong", env=env).stderr
+        first = run(*replay, key, env=env)
+        assert (first.returncode, first.stdout[:39]) == (0, "24 accepted, 0 already there, 0 refused")
+        assert "Nothing waits for a plan." in first.stdout
+        http = stack.enter_context(client(url, key))
+        assert http.get("/v1/rules").json()["break_after_driving_minutes"] is None
+        assert check_exports(http, tmp_path).startswith("No faults. 22 of 24")
+
+        http.put("/v1/rules", json={"grace_minutes": 5})
+        assert run(*replay, key, "--prefix", "again-", env=env).stdout.count("24 accepted") == 1
+        assert http.get("/v1/rules").json()["grace_minutes"] == 5

@@ -1,0 +1,25 @@
+from datetime import UTC, datetime, timedelta
+
+from fastapi.testclient import TestClient
+
+from backload.app.clock import DrivenClock
+from backload.app.database import migrate
+from backload.app.main import create_app
+from backload.app.settings import Settings
+from backload.supervisor.demo.history import catch_up
+
+SUNDAY_NIGHT = datetime(2027, 3, 28, 1, 10, tzinfo=UTC)  # as the clocks go forward
+
+
+def test_lorries_are_on_the_road_whenever_the_demo_starts(outside):
+    settings = Settings(database_url=outside[0], redis_url=outside[1], operator_key="k", search_iterations=0)
+    migrate(settings.database_url)
+    clock = DrivenClock(SUNDAY_NIGHT)
+    with TestClient(create_app(settings, clock), headers={"Authorization": "Bearer k"}) as http:
+        for hours_away in (0, 2.5, 3, 17, 24 * 90 + 5):
+            clock.now += timedelta(hours=hours_away)
+            catch_up(settings, clock.now)
+            routes = http.get("/v1/routes").json()["items"]
+            assert {"under_way", "planned"} <= {route["status"] for route in routes}, clock.now
+        status = http.get("/v1/planner").json()
+        assert (status["failures"], status["worker_running"]) == ([], False)

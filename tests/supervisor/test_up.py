@@ -1,0 +1,133 @@
+"""`backload up --demo`, from the README's first order to Ctrl-C and the next start."""
+
+import json
+import re
+import signal
+import socket
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+from types import SimpleNamespace
+
+import psutil
+import pytest
+
+from backload.supervisor.child import Child
+from backload.supervisor.demo.folder import claim_for_demo
+from backload.supervisor.errors import StartError
+from backload.supervisor.watch import Watched
+from tests.supervisor.processes import (
+    ROOT,
+    alive,
+    announced,
+    check_exports,
+    client,
+    environment,
+    run,
+    started,
+    until,
+)
+
+
+@contextmanager
+def demo_in(home):
+    env, log = environment(XDG_DATA_HOME=str(home)), home / "log"
+    with started("up", "--demo", "--port", "0", env=env, log=log) as process:
+        url = announced(process, log, r"ready at (\S+)\n")
+        key = (home / "backload/demo/operator.key").read_text().strip()
+        with client(url, key) as http:
+            yield SimpleNamespace(process=process, url=url, key=key, http=http, env=env, log=log)
+
+
+def listed(demo, **query):
+    answer = demo.http.get("/v1/consignments", params=query)
+    return answer.json()["items"] if answer.is_success else []
+
+
+@pytest.fixture(scope="module")
+def home(tmp_path_factory):
+    return tmp_path_factory.mktemp("a home with spaces")
+
+
+class TestWhileRunning:
+    @pytest.fixture(scope="class")
+    @staticmethod
+    def demo(home):
+        with demo_in(home) as running:
+            yield running
+
+    def test_it_has_carriers_history_and_arriving_orders(self, demo, tmp_path):
+        assert len(demo.http.get("/v1/carriers").json()["items"]) == 5
+        assert len(listed(demo, status="delivered")) > 20
+        posted = announced(demo.process, demo.log, r"The demo posted \w+/(\S+)\.\n")
+        assert listed(demo, reference=posted)
+        assert check_exports(demo.http, tmp_path).startswith("No faults.")
+
+    def test_the_readme_leads_to_a_route(self, demo):
+        blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)
+        assert blocks[0] == "scripts/start --demo\n"
+        unhurried = (
+            'until api "/v1/consignments?reference=FIRST-$DAY" | grep -q \'"route":"\'; do sleep 1; done'
+        )
+        script = blocks[1].replace("http://127.0.0.1:8000", demo.url).replace("sleep 3", unhurried)
+        env = demo.env | {"PATH": f"{Path(sys.executable).parent}:{demo.env['PATH']}", "no_proxy": "*"}
+        said = subprocess.run(
+            ["sh", "-ec", script], env=env, capture_output=True, text=True, timeout=60
+        ).stdout
+        route = json.loads(said[said.index("{\n") :])
+        ours = [step for step in route["timeline"] if (step.get("reference") or "").startswith("FIRST-")]
+        assert [step["location"]["name"] for step in ours] == ["Leeds", "Derby"]
+
+    def test_a_second_service_cannot_share_the_folder(self, demo):
+        second = run("up", "--demo", "--port", "0", env=demo.env)
+        assert second.returncode == 2
+        assert f"in use by another Backload (process {demo.process.pid})" in second.stderr
+
+    def test_every_child_that_is_killed_comes_back_and_planning_goes_on(self, demo):
+        supervisor = psutil.Process(demo.process.pid)
+        children = supervisor.children()
+        assert len(children) == 5
+        for child in children:
+            child.kill()
+        order = json.loads((ROOT / "tests/data/tiny.json").read_text())["consignments"][0]
+        order |= {"carrier": "bristol", "reference": "AFTER"}
+        until(lambda: not any(map(alive, children)))
+        until(lambda: demo.http.post("/v1/consignments", json=order).is_success)
+        until(lambda: any(found["status"] != "received" for found in listed(demo, reference="AFTER")))
+        assert len(list(filter(alive, supervisor.children()))) == 5
+
+
+def test_ctrl_c_stops_everything_and_the_next_start_finds_the_data(home):
+    with demo_in(home) as demo:
+        first = listed(demo)[0]
+        family = psutil.Process(demo.process.pid).children(recursive=True)
+        demo.process.send_signal(signal.SIGINT)
+        assert demo.process.wait(60) == 0
+    until(lambda: not any(map(alive, family)), seconds=5)
+    assert "Traceback" not in demo.log.read_text()
+    with demo_in(home) as again:
+        assert (again.key, listed(again)[0]["id"]) == (demo.key, first["id"])
+        assert "days of history" not in again.log.read_text()
+
+
+def test_a_port_in_use_is_explained(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as other:
+        port = other.getsockname()[1]
+        result = run("up", "--data", tmp_path, "--port", str(port), env=environment())
+    assert (result.returncode, f"Port {port} is in use" in result.stderr) == (2, True)
+
+
+def test_the_demo_refuses_a_folder_of_real_data(tmp_path):
+    (tmp_path / "postgres").mkdir()
+    with pytest.raises(StartError, match="holds real data"):
+        claim_for_demo(tmp_path)
+
+
+def test_a_child_that_keeps_dying_is_started_less_and_less_often():
+    starts = []
+    watched = Watched(Child("never runs", []), lambda: starts.append(now))
+    for half_seconds in range(40):
+        now = half_seconds / 2
+        watched.revive(now)
+    assert starts == [0, 0.5, 1.5, 3.5, 7.5, 12.5, 17.5]
