@@ -1,0 +1,1 @@
+"""British postcodes, towns and coastline, all offline."""
