@@ -1,0 +1,112 @@
+"""One pool's week, played as it would happen and boiled down to who carried what at what cost."""
+
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from itertools import groupby, pairwise
+
+from pydantic import BaseModel
+from scipy.cluster.hierarchy import DisjointSet
+
+from backload.solver.budget import Budget, Method
+from backload.solver.model import Consignment, Cooperation, Fleet, Route, Rules, Scenario
+from backload.solver.planner import numbered_ids, replan
+from backload.solver.travel import Roads, roads_for
+
+
+class Carried(BaseModel):
+    owner: str
+    reference: str
+    haulier: str
+    requests: int
+    cost: float
+    """Its part of its route's cost, in proportion to the time that it needs from pickup to last drop."""
+
+
+def pools(scenario: Scenario) -> Iterator[Scenario]:
+    """Pools share no work, so each is a scenario of its own."""
+    linked = DisjointSet(carrier.id for carrier in scenario.carriers)
+    hauliers = {carrier.id: scenario.cooperation.hauliers_for(carrier.id) for carrier in scenario.carriers}
+    for owner, partners in hauliers.items():
+        for partner in partners:
+            linked.merge(owner, partner)
+    for pool in linked.subsets():
+        # One spelling of cooperation, so that equal pools of different studies are seen to be equal.
+        permitted = {owner: tuple(sorted(hauliers[owner])) for owner in sorted(pool)}
+        part = {
+            "carriers": tuple(carrier for carrier in scenario.carriers if carrier.id in pool),
+            "consignments": tuple(load for load in scenario.consignments if load.carrier in pool),
+            "cooperation": Cooperation(outsourcing=permitted),
+        }
+        yield scenario.model_copy(update=part)
+
+
+def play(scenario: Scenario, method: Method, iterations: int, seed: int) -> list[Route]:
+    """Plan after each arrival time. As in the service, what can no longer change leaves the input."""
+    roads, ids, rules = roads_for(scenario.travel), numbered_ids(), scenario.rules
+    fleets, budget = scenario.fleets_by_id(), Budget(iterations=iterations)
+    in_order = sorted(scenario.consignments, key=lambda load: load.received_at)
+    arrivals = groupby(in_order, lambda load: max(load.received_at, scenario.start))
+    finished: list[Route] = []
+    routes: list[Route] = []
+    loads: list[Consignment] = []
+    for turn, (now, arriving) in enumerate(arrivals if fleets else ()):
+        over = {route.id for route in routes if _closes(route, fleets[route.fleet], rules) < now}
+        finished += (route for route in routes if route.id in over)
+        gone = {key for route in routes if route.id in over for key in route.keys}
+        routes = [route for route in routes if route.id not in over]
+        aboard = {key for route in routes for key in route.keys}
+        loads = [
+            load
+            for load in (*loads, *arriving)
+            if load.key in aboard or (load.key not in gone and _last_pickup(load, rules) >= now)
+        ]
+        known = scenario.model_copy(update={"consignments": tuple(loads)})
+        plan = replan(
+            known,
+            routes,
+            budget=budget,
+            now=now,
+            method=method,
+            seed=seed << 20 | turn,
+            roads=roads,
+            route_ids=ids,
+        )
+        routes = list(plan.routes)
+    return finished + routes
+
+
+def carried_on(routes: list[Route], scenario: Scenario) -> list[Carried]:
+    hauliers, loads = scenario.carriers_by_fleet(), scenario.consignments_by_key()
+    roads, carried = roads_for(scenario.travel), []
+    for route in routes:
+        needs = {key: _seconds_needed(loads[key], roads) for key in route.keys}
+        carried += [
+            Carried(
+                owner=key.carrier,
+                reference=key.reference,
+                haulier=hauliers[route.fleet],
+                requests=len(loads[key].stops),
+                cost=route.cost * seconds / sum(needs.values()),
+            )
+            for key, seconds in needs.items()
+        ]
+    return carried
+
+
+def _seconds_needed(load: Consignment, roads: Roads) -> int:
+    legs = (roads.leg(here.location.point, there.location.point) for here, there in pairwise(load.stops))
+    service = sum(60 * stop.service_minutes for stop in load.stops)
+    return max(1, service + sum(leg.seconds for leg in legs if leg))
+
+
+def _closes(route: Route, fleet: Fleet, rules: Rules) -> datetime:
+    """When it can no longer go out again, and no longer uses up a vehicle of a running shift."""
+    rested = max((step.end for step in route.timeline if step.type == "rest"), default=route.start)
+    shifts = (fleet.shifts or ()) if fleet.vehicles is not None else ()
+    ends = (shift.end for shift in shifts if shift.start <= route.start < shift.end)
+    return max(route.end, rested + timedelta(minutes=rules.max_duty_minutes), *ends)
+
+
+def _last_pickup(load: Consignment, rules: Rules) -> datetime:
+    late = load.pickup.max_late_minutes
+    return load.pickup.latest + timedelta(minutes=rules.max_late_minutes if late is None else late)
