@@ -46,3 +46,25 @@ def test_a_period_of_dates_includes_its_last_day(worked):
     assert (report["from"], report["to"]) == ("2027-03-02T00:00:00Z", "2027-03-03T00:00:00Z")
     assert (report["total"]["owned"], report["total"]["routes"]) == (1, 1)
     assert "to" in problem(worked.operator.get(PATH, **{"from": "2027-03-03", "to": "2027-03-01"}), 422)
+
+
+@pytest.mark.parametrize("factors", [None, {"kg_per_km_empty": 1, "kg_per_km_full": 3}])
+def test_co2e_rises_with_the_load(site, factors):
+    """Leeds to Hull half full, and back empty."""
+    site.change_fleet("north", **({"emissions": factors} if factors else {}))
+    site.member("north").send(order("HALF", "Leeds", "Hull", weight_kg=13000))
+    site.plan()
+    empty, full = factors.values() if factors else (0.647, 1.069)
+    total = site.operator.read(PATH)["total"]
+    assert total["share_empty"] == 0.5
+    assert total["co2e_kg"] == pytest.approx(total["km"] / 2 * (empty + (empty + full) / 2), abs=0.2)
+    assert site.operator.read(PATH)["total"] == total  # from the stored figures this time
+
+
+def test_lateness_is_counted_from_the_end_of_the_window(site):
+    """Loading takes until 08:30, and the drop next door was due by 07:45."""
+    late = order("LATE", pickup=stop("Leeds", 8, 8), deliveries=[stop("Leeds", 7, 7.75, pallets=1)])
+    site.member("north").send(late)
+    site.plan()
+    total = site.operator.read(PATH)["total"]
+    assert (total["late_stops"], total["late_minutes"], total["late_cost"]) == (1, 45, 40)

@@ -1,1 +1,1 @@
-"""Who carried whose work, and at what cost."""
+"""Who carried whose work, what that saved, and who pays whom."""

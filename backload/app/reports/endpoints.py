@@ -1,15 +1,71 @@
-from fastapi import APIRouter
+from typing import Annotated, Any, Literal
+from uuid import UUID
+from zoneinfo import ZoneInfo
 
-from backload.app.access.dependencies import AnyCaller
+from fastapi import APIRouter, Query, Response
+
+from backload.app.access.dependencies import AnyCaller, Operator
 from backload.app.dependencies import Tx
+from backload.app.paging import DEFAULT_LIMIT, Cursor, Limit, Page
 from backload.app.periods import AskedPeriod
-from backload.app.reports import service
-from backload.app.reports.schemas import ReallocationReport
+from backload.app.reports import closing, service
+from backload.app.reports.downloads import MEDIA_TYPES, Table, download
+from backload.app.reports.schemas import ClosedPeriod, Closing, ReallocationReport
+from backload.solver.settlement.sharing import Sharing
 
-router = APIRouter(prefix="/v1/reports", tags=["reports"])
+router = APIRouter(prefix="/v1", tags=["reports"])
+
+Format = Annotated[Literal["json", "csv", "xlsx"], Query(alias="format")]
+CsvTable = Annotated[Table, Query(description="Which table, when the format is csv.")]
+_FILES: dict[int | str, dict[str, Any]] = {200: {"content": {name: {} for name in MEDIA_TYPES.values()}}}
 
 
-@router.get("/reallocation")
-def get_reallocation(tx: Tx, caller: AnyCaller, period: AskedPeriod) -> ReallocationReport:
-    """Who carried whose work, and at what cost. A dispatcher gets its own carrier's part."""
-    return service.reallocation_report(tx, caller, period)
+@router.get("/reports/reallocation", response_model=ReallocationReport, responses=_FILES)
+def get_reallocation(
+    tx: Tx,
+    caller: AnyCaller,
+    period: AskedPeriod,
+    method: Sharing | None = None,
+    detail: Annotated[bool, Query(description="False leaves out the list of consignments.")] = True,
+    kind: Format = "json",
+    table: CsvTable = "carriers",
+) -> ReallocationReport | Response:
+    """Who carried whose work, what that saved, and who pays whom. A dispatcher gets its own carrier's part.
+
+    Answers at once. While `saving.status` is `pending` or `outdated`, ask again.
+    """
+    return _written(tx, service.reallocation_report(tx, caller, period, method, detail=detail), kind, table)
+
+
+@router.post("/periods", status_code=201)
+def close_period(tx: Tx, caller: Operator, body: Closing, response: Response) -> ClosedPeriod:
+    """Close a period that has ended. Its statements never change after this."""
+    closed = closing.close_period(tx, caller, body)
+    response.headers["Location"] = f"/v1/periods/{closed.id}"
+    return closed
+
+
+@router.get("/periods")
+def list_periods(
+    tx: Tx, caller: AnyCaller, limit: Limit = DEFAULT_LIMIT, cursor: Cursor = None
+) -> Page[ClosedPeriod]:
+    """The closed periods, latest first."""
+    return closing.list_periods(tx, caller, limit, cursor)
+
+
+@router.get("/periods/{period_id}")
+def get_period(tx: Tx, caller: AnyCaller, period_id: UUID) -> ClosedPeriod:
+    return closing.get_period(tx, caller, period_id)
+
+
+@router.get("/periods/{period_id}/statements", response_model=ReallocationReport, responses=_FILES)
+def get_statements(
+    tx: Tx, caller: AnyCaller, period_id: UUID, kind: Format = "json", table: CsvTable = "settlement"
+) -> ReallocationReport | Response:
+    """A closed period's report. A dispatcher gets its own carrier's statement."""
+    return _written(tx, closing.period_report(tx, caller, period_id), kind, table)
+
+
+def _written(tx: Tx, report: ReallocationReport, kind: Format, table: Table) -> ReallocationReport | Response:
+    zone = ZoneInfo(tx.runtime.settings.timezone)
+    return report if kind == "json" else download(report, kind, table, zone=zone)

@@ -1,99 +1,48 @@
-"""The reallocation report. A route and its loads count in the period in which the route leaves."""
+"""The reallocation report: at once with what the plan tells, and with the saving once that is known."""
 
-from collections import Counter, defaultdict
-
-from sqlalchemy import func, select
+from sqlalchemy import select
 
 from backload.app.access.caller import Caller, Role
-from backload.app.access.visibility import sees_carrier
-from backload.app.consignments.status import in_state
-from backload.app.consignments.tables import ConsignmentRow
 from backload.app.periods import Period
-from backload.app.reports.schemas import Carriage, CarrierFigures, Figures, ReallocationReport
+from backload.app.reports import comparisons
+from backload.app.reports.carriage import read_carried
+from backload.app.reports.closing import period_report
+from backload.app.reports.schemas import ReallocationReport
+from backload.app.reports.statements import Outcome, awaiting, first_report, seen_by, with_saving
+from backload.app.reports.tables import ClosedPeriodRow
 from backload.app.runtime import Transaction
 from backload.app.schedules.tables import RouteRow
-from backload.app.setup.revisions import load_setup
-
-Tally = defaultdict[str, float]
-_COUNTS = ("owned", "scheduled", "given_out", "taken_in", "carried", "routes", "requests")
+from backload.solver.settlement.sharing import Sharing
 
 
-def reallocation_report(tx: Transaction, caller: Caller, period: Period) -> ReallocationReport:
+def reallocation_report(
+    tx: Transaction, caller: Caller, period: Period, method: Sharing | None = None, *, detail: bool = True
+) -> ReallocationReport:
+    """A period that has been closed gives its statements, unless another method is asked for."""
     caller.require(Role.DISPATCHER, Role.OPERATOR)
-    with tx.runtime.transaction(still=True) as still:
-        tallies, matrix = _count(still, period)
-        carriers = load_setup(still).carriers.values()
-    total: Tally = defaultdict(float)
-    for tally in tallies.values():
-        for name, amount in tally.items():
-            total[name] += amount
-    return ReallocationReport(
-        start=period.start,
-        end=period.end,
-        carriers=[
-            CarrierFigures(carrier=carrier.id, name=carrier.name, **dict(_figures(tallies[carrier.id])))
-            for carrier in carriers
-            if sees_carrier(caller, carrier.id)
-        ],
-        total=_figures(total) if caller.is_operator else None,
-        matrix=[
-            Carriage(owner=owner, carried_by=haulier, consignments=count)
-            for (owner, haulier), count in sorted(matrix.items())
-            if sees_carrier(caller, owner) or sees_carrier(caller, haulier)
-        ],
-    )
+    same_dates = (ClosedPeriodRow.starts_at == period.start, ClosedPeriodRow.ends_at == period.end)
+    closed = tx.session.scalar(select(ClosedPeriodRow).where(*same_dates))
+    if closed and method in (None, closed.method):
+        report = period_report(tx, caller, closed.id)
+        return report if detail else report.model_copy(update={"consignments": []})
+    return seen_by(caller, _open_report(tx, caller, period, method or Sharing.SHAPLEY, detail))
 
 
-def _count(tx: Transaction, period: Period) -> tuple[defaultdict[str, Tally], Counter[tuple[str, str]]]:
-    tallies: defaultdict[str, Tally] = defaultdict(lambda: defaultdict(float))
-    matrix: Counter[tuple[str, str]] = Counter()
-    leaves = period.holds(RouteRow.starts_at)
-    stops = func.sum(func.jsonb_array_length(ConsignmentRow.stop_times))
-    for owner, haulier, count, requests in tx.session.execute(
-        select(ConsignmentRow.carrier_id, RouteRow.carrier_id, func.count(), stops)
-        .join_from(ConsignmentRow, RouteRow, RouteRow.id == ConsignmentRow.route_id)
-        .where(leaves)
-        .group_by(ConsignmentRow.carrier_id, RouteRow.carrier_id)
-    ):
-        matrix[owner, haulier] = count
-        tallies[owner]["owned"] += count
-        tallies[owner]["scheduled"] += count
-        tallies[haulier]["carried"] += count
-        tallies[haulier]["requests"] += requests
-        if owner != haulier:
-            tallies[owner]["given_out"] += count
-            tallies[haulier]["taken_in"] += count
-    for owner, count in tx.session.execute(
-        select(ConsignmentRow.carrier_id, func.count())
-        .where(in_state("unscheduled"), period.holds(ConsignmentRow.collect_from))
-        .group_by(ConsignmentRow.carrier_id)
-    ):
-        tallies[owner]["owned"] += count
-    for haulier, routes, cost, km, empty_km in tx.session.execute(
-        select(
-            RouteRow.carrier_id,
-            func.count(),
-            func.sum(RouteRow.cost),
-            func.sum(RouteRow.km),
-            func.sum(RouteRow.empty_km),
-        )
-        .where(leaves)
-        .group_by(RouteRow.carrier_id)
-    ):
-        tallies[haulier].update(routes=routes, cost=cost, km=km, empty_km=empty_km)
-    return tallies, matrix
-
-
-def _figures(tally: Tally) -> Figures:
-    def ratio(part: str, whole: str, places: int) -> float | None:
-        return round(tally[part] / tally[whole], places) if tally[whole] else None
-
-    return Figures(
-        **{name: int(tally[name]) for name in _COUNTS},
-        km=round(tally["km"], 1),
-        empty_km=round(tally["empty_km"], 1),
-        cost=round(tally["cost"], 2),
-        share_reallocated=ratio("given_out", "scheduled", 4),
-        cost_per_request=ratio("cost", "requests", 2),
-        cost_per_consignment=ratio("cost", "carried", 2),
-    )
+def _open_report(
+    tx: Transaction, caller: Caller, period: Period, method: Sharing, detail: bool
+) -> ReallocationReport:
+    carried = read_carried(tx, period, period.holds(RouteRow.starts_at), detail)
+    report = first_report(period, carried, method)
+    if not carried.routes:
+        return with_saving(report, Outcome(), carried.version)
+    comparison = comparisons.compare_in_turn(tx, period, carried, caller.carrier)
+    if comparison and comparison.outcome:
+        return with_saving(report, Outcome.model_validate(comparison.outcome), carried.version)
+    if comparison and comparison.failed_at:
+        comparisons.retry_failed(tx, comparison)
+    saving = awaiting(method, comparison)
+    if saving.status == "pending" and (earlier := comparisons.latest_finished(tx, period)):
+        note = f"These figures are from version {earlier.version}. Those of the latest plan are on the way."
+        before = with_saving(report, Outcome.model_validate(earlier.outcome), earlier.version).saving
+        saving = before.model_copy(update={"status": "outdated", "detail": note, "progress": saving.progress})
+    return report.model_copy(update={"saving": saving})

@@ -1,0 +1,1 @@
+"""Comparing a period with working alone, one short job at a time."""

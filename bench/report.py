@@ -1,0 +1,105 @@
+"""How near the report's costs alone come to proven optima, and how long a week's report takes.
+
+    python bench/report.py WEEK.json [WEEK.json ...] [--optima optima.csv]
+
+For each scenario, runs `backload up` on a temporary folder, posts the week over HTTP, asks for its report
+and polls until the settlement is there. Meanwhile it posts orders for a later week, and times each into the
+plan. `optima.csv` has the columns scenario (the file's stem), mode and cost; its `contracted` rows are used.
+Exits 1 if a target is missed.
+"""
+
+import argparse
+import csv
+import os
+import statistics
+import sys
+import time
+from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+import httpx
+from order_latency import TARGET_SECONDS as ORDER_SECONDS
+from order_latency import post, seconds_to_plan, service, wait_until
+
+from backload.cli.files import read_scenario
+from backload.client.moving import moved_to
+from backload.solver.model import Consignment, Scenario
+
+TARGET_GAP = 0.005
+REPORT_SECONDS = 60
+QUIET_ORDERS = 8
+PAUSE_SECONDS = 0.5
+
+
+def later_orders(week: Scenario) -> Iterator[Consignment]:
+    for number, load in enumerate(moved_to(week, week.start + timedelta(weeks=4)).consignments):
+        yield load.model_copy(update={"reference": f"later-{number}"})
+
+
+def load_week(http: httpx.Client, week: Scenario) -> None:
+    http.put("/v1/rules", json=week.rules.model_dump(mode="json")).raise_for_status()
+    for carrier in week.carriers:
+        http.post("/v1/carriers", json=carrier.model_dump(mode="json")).raise_for_status()
+    http.put("/v1/cooperation", json=week.cooperation.model_dump(mode="json")).raise_for_status()
+    for consignment in week.consignments:
+        post(http, consignment)
+    wait_until(lambda: http.get("/v1/planner").json()["waiting"] == 0)
+
+
+def measure(path: Path, optimum: float | None) -> bool:
+    week = read_scenario(path)
+    week = moved_to(week, week.start + timedelta(weeks=(datetime.now(UTC) - week.start).days // 7 + 2))
+    period = {"to": (max(load.pickup.latest for load in week.consignments) + timedelta(days=1)).isoformat()}
+    orders = later_orders(week)
+    with service(workers=1) as http:
+
+        def time_an_order() -> float:
+            time.sleep(PAUSE_SECONDS)
+            return seconds_to_plan(http, next(orders))
+
+        def report() -> Any:
+            return http.get("/v1/reports/reallocation", params=period).raise_for_status().json()
+
+        load_week(http, week)
+        before = [time_an_order() for _ in range(QUIET_ORDERS)]
+        began = time.perf_counter()
+        saving, during = report()["saving"], []
+        answered = time.perf_counter() - began
+        while saving["status"] == "pending":
+            during.append(time_an_order())
+            saving = report()["saving"]
+        ready = time.perf_counter() - began
+    if not (total := saving["total"]):
+        sys.exit(saving["detail"])
+    gap = None if optimum is None else total["cost_alone"] / optimum - 1
+    against = "" if gap is None else f" ({gap:+.3%} from the optimum)"
+    print(
+        f"{path.stem}: first answer in {answered:.2f} s, settlement in {ready:.1f} s.\n"
+        f"  Alone: {total['comparable']} consignments for £{total['cost_alone']:,.2f}{against}. "
+        f"Saved: £{total['saving']:,.2f}. Gained: {total['gained']}. Payments: £{total['payment']:.2f}.\n"
+        f"  Order to plan, median and worst: "
+        f"{statistics.median(before):.2f} s and {max(before):.2f} s before, "
+        f"{statistics.median(during):.2f} s and {max(during):.2f} s during ({len(during)} orders)."
+    )
+    undelayed = max(during) <= max(ORDER_SECONDS, *before)
+    return abs(gap or 0) <= TARGET_GAP and ready <= REPORT_SECONDS and undelayed
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("scenarios", nargs="+", type=Path)
+    parser.add_argument("--optima", type=Path)
+    options = parser.parse_args()
+    rows = csv.DictReader(options.optima.read_text().splitlines() if options.optima else [])
+    optima = {row["scenario"]: float(row["cost"]) for row in rows if row["mode"] == "contracted"}
+    os.environ["BACKLOAD_TRAVEL"] = "great_circle"  # which the optima were proved under
+    met = [measure(path, optima.get(path.stem)) for path in options.scenarios]
+    return int(not all(met))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,107 @@
+"""Every lorry here costs £1 a km and nothing else, so a price in pence is a distance in tens of metres."""
+
+from datetime import timedelta
+from itertools import pairwise
+
+import pytest
+
+from backload.solver.budget import Budget
+from backload.solver.model import Activity, Key, Location, Point, Scenario
+from backload.solver.planner import replan
+from backload.solver.settlement.hindsight import plan_alone, plan_together
+from backload.solver.settlement.repricing import charges
+from backload.solver.travel import roads_for
+from tests.support.service import MONDAY, PLACES, at, carrier, order, place
+
+RATES = {"per_km_empty": 1, "per_km_full": 1, "per_hour": 0}
+OUT, BACK = Key("a", "OUT"), Key("b", "BACK")
+
+
+def week(carriers, *orders, **cooperation):
+    return Scenario(
+        start=MONDAY,
+        travel={"model": "great_circle"},
+        carriers=carriers,
+        cooperation=cooperation or {"groups": [[each["id"] for each in carriers]]},
+        consignments=[body | {"carrier": owner, "received_at": MONDAY} for owner, body in orders],
+    )
+
+
+def pair(**cooperation):
+    carriers = [carrier("a", "Leeds", cost=RATES), carrier("b", "Bristol", cost=RATES)]
+    orders = ("a", order("OUT", "Leeds", "York")), ("b", order("BACK", "Hull", "Leeds", opens=11))
+    return week(carriers, *orders, **cooperation)
+
+
+ROADS = roads_for(pair().travel)
+
+
+def pence(*towns):
+    legs = (ROADS.leg(Point(*PLACES[here]), Point(*PLACES[there])) for here, there in pairwise(towns))
+    return pytest.approx(sum(leg.metres for leg in legs) / 10, abs=1)
+
+
+@pytest.fixture(scope="module")
+def route():
+    (only,) = replan(pair(), budget=Budget(iterations=50)).routes
+    assert only.keys == [OUT, BACK]
+    return only
+
+
+DETOUR = pence("York", "Hull", "Leeds").expected - pence("York", "Leeds").expected
+
+
+def test_a_gained_consignment_pays_for_its_detour(route):
+    assert charges(route, pair(), {OUT}, ROADS) == {BACK: pytest.approx(DETOUR, abs=1)}
+    assert charges(route, pair(), {OUT, BACK}, ROADS) == {}
+
+
+def test_a_route_with_no_comparable_work_is_split_by_what_each_would_cost(route):
+    owed = charges(route, pair(), set(), ROADS)
+    assert owed.total() == round(100 * route.cost)
+    ratio = pence("Leeds", "York", "Leeds").expected / pence("Leeds", "Hull", "Leeds").expected
+    assert owed[OUT] / owed[BACK] == pytest.approx(ratio, rel=1e-3)
+
+
+def test_the_cost_of_a_delay_stays_with_the_comparable_work(route):
+    delayed = route.model_copy(update={"cost": route.cost + 40})
+    assert charges(delayed, pair(), {OUT}, ROADS) == {BACK: pytest.approx(DETOUR, abs=1)}
+
+
+def test_a_failed_pickup_is_charged_to_its_owner(route):
+    call = Activity(
+        type="failed_pickup", start=at(11), end=at(11.5), location=Location(**place("Hull")), **BACK._asdict()
+    )
+    timeline = (*(step for step in route.timeline if step.reference != "BACK"), call)
+    wasted = route.model_copy(update={"timeline": timeline})
+    assert charges(wasted, pair(), {OUT}, ROADS) == {BACK: pytest.approx(DETOUR, abs=1)}
+
+
+def test_work_out_of_the_owners_reach_is_not_comparable():
+    assert 100 * plan_alone(pair(), "a", ROADS).cost == pence("Leeds", "York", "Leeds")
+    assert plan_alone(pair(), "b", ROADS).scheduled == 0
+
+
+def test_a_carrier_with_no_fleet_can_do_nothing_alone():
+    work = week([carrier("a", "Leeds"), {"id": "b", "name": "Broker"}], ("b", order("X")))
+    assert plan_alone(work, "b", ROADS).routes == ()
+
+
+@pytest.mark.parametrize(
+    ("cooperation", "swapped"), [({"groups": [["a", "b"]]}, True), ({"groups": []}, False)]
+)
+def test_a_coalition_with_few_lorries_carries_just_its_comparable_work(cooperation, swapped):
+    """Each has one lorry, and its work is at the other's door. a's lorry can do only one of its two loads."""
+    shift = {"vehicles": 1, "shifts": [{"start": at(0), "end": at(0) + timedelta(days=1)}], "cost": RATES}
+    work = week(
+        [carrier("a", "Leeds", **shift), carrier("b", "Hull", **shift)],
+        ("a", order("A1", "Hull", "York")),
+        ("a", order("A2", "Norwich", "Ipswich")),
+        ("b", order("B1", "Leeds", "Sheffield")),
+        **cooperation,
+    )
+    alone = [route for name in "ab" for route in plan_alone(work, name, ROADS).routes]
+    together = plan_together(work, "ab", alone, ROADS)
+    carried = {route.fleet: [key.reference for key in route.keys] for route in together.routes}
+    first, second = ("B1", "A1") if swapped else ("A1", "B1")
+    assert carried == {"a-artic": [first], "b-artic": [second]}

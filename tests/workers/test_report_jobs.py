@@ -1,0 +1,33 @@
+import os
+import signal
+
+import psutil
+from sqlalchemy import text
+
+from tests.support.service import order
+from tests.support.service_worker import wait_for, worker
+
+PATH = "/v1/reports/reallocation"
+BLOCKED = "SELECT count(*) FROM pg_locks WHERE NOT granted"
+
+
+def test_a_report_survives_an_empty_redis_and_a_killed_job(site, servers):
+    site.member("south").send(order("GIVEN"))
+    site.plan()
+    assert site.operator.read(PATH)["saving"]["status"] == "pending"
+    site.runtime.jobs.redis.flushdb()
+    with site.runtime.engine.connect() as holder:
+        holder.execute(
+            text("SELECT 1 FROM comparisons FOR UPDATE")
+        )  # holds the first job just before it records
+        with worker(servers.database_url, servers.redis_url) as running:
+            wait_for(lambda: site.scalar(BLOCKED))
+            (job,) = psutil.Process(running.pid).children()
+            os.kill(job.pid, signal.SIGKILL)
+            holder.rollback()
+            wait_for(lambda: site.operator.read(PATH)["saving"]["status"] != "pending")
+    report = site.operator.read(PATH)
+    assert (report["saving"]["status"], report["saving"]["total"]["route_cost"]) == (
+        "ready",
+        report["total"]["cost"],
+    )
