@@ -49,7 +49,7 @@ class Runtime:
             action()
 
     def roads(self, travel: Travel) -> Roads:
-        return roads_for(travel)
+        return roads_for(travel, self.settings.osrm_url, self.settings.osrm_timeout_seconds)
 
     def close(self) -> None:
         self.engine.dispose()

@@ -3,24 +3,42 @@
 from typing import Literal
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import Field, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from backload.solver.budget import Method
-from backload.solver.model import GreatCircle, Travel
+from backload.solver.model import GreatCircle, Osrm, Overland, Travel
+from backload.solver.model.travel import Speed, TimeFactor
+from backload.solver.travel import OSRM_TIMEOUT_SECONDS, RoadsUnavailable, checked_osrm_url
 
 DEFAULT_TIMEZONE = "Europe/London"
 
 
 class Settings(BaseSettings):
-    model_config = SettingsConfigDict(env_prefix="BACKLOAD_", env_ignore_empty=True)
+    model_config = SettingsConfigDict(
+        env_prefix="BACKLOAD_", env_ignore_empty=True, hide_input_in_errors=True
+    )
 
     database_url: str | None = Field(None, repr=False)
     redis_url: str | None = Field(None, repr=False)
     operator_key: str | None = Field(None, repr=False)
-    travel: Literal["great_circle"] = "great_circle"
     method: Method = Method.FULL
     timezone: str = DEFAULT_TIMEZONE
+
+    travel: Literal["overland", "osrm", "great_circle"] = "overland"
+    local_kmh: Speed = Overland().local_kmh
+    main_kmh: Speed = Overland().main_kmh
+    trunk_kmh: Speed = Overland().trunk_kmh
+    osrm_url: str | None = Field(None, repr=False)
+    osrm_timeout_seconds: float = Field(OSRM_TIMEOUT_SECONDS, gt=0, le=300)
+    osrm_time_factor: TimeFactor = Osrm().time_factor
+    osrm_top_kmh: Speed = Osrm().top_kmh
+
+    distance_unit: Literal["miles", "km"] = "miles"
+    """How the console shows distances. The API is always in kilometres."""
+    tile_url: str | None = Field(None, pattern=r"^https?://(\{s\}\.)?[A-Za-z0-9.-]+(:[0-9]+)?/\S*$")
+    """Map tiles for the console, like https://HOST/{z}/{x}/{y}.png. Unset, it draws the shipped coastline."""
+    tile_credit: str = ""
 
     improve_seconds: float = Field(2, ge=0, le=300)
     """Search after new work is placed. Short, so that the plan settles while the dispatcher is looking."""
@@ -38,5 +56,25 @@ class Settings(BaseSettings):
             raise ValueError(f"{name!r} is not a time zone; write it like {DEFAULT_TIMEZONE}") from None
         return name
 
+    @field_validator("main_kmh", "trunk_kmh")
+    @classmethod
+    def _longer_is_no_slower(cls, speed: float, info: ValidationInfo) -> float:
+        shorter = "local_kmh" if info.field_name == "main_kmh" else "main_kmh"
+        if speed < info.data.get(shorter, 0):
+            raise ValueError(f"must be no less than BACKLOAD_{shorter.upper()}, {info.data[shorter]:g}")
+        return speed
+
+    @field_validator("osrm_url")
+    @classmethod
+    def _names_a_server(cls, url: str | None, info: ValidationInfo) -> str | None:
+        try:
+            return checked_osrm_url(url) if url or info.data.get("travel") == "osrm" else None
+        except RoadsUnavailable:
+            raise ValueError("must be the root of your OSRM server, like http://localhost:5000") from None
+
     def travel_model(self) -> Travel:
+        if self.travel == "overland":
+            return Overland(local_kmh=self.local_kmh, main_kmh=self.main_kmh, trunk_kmh=self.trunk_kmh)
+        if self.travel == "osrm":
+            return Osrm(time_factor=self.osrm_time_factor, top_kmh=self.osrm_top_kmh)
         return GreatCircle()

@@ -6,7 +6,7 @@ import secrets
 from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NoReturn, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
@@ -37,11 +37,22 @@ _PLAINER = {
     "model_type": "must be an object, in { }",
     "tuple_type": "must be a list, in [ ]",
     "too_short": "must not be empty",
+    "union_tag_invalid": "has an unknown model; use overland, osrm or great_circle",
 }
 
 
 def read_scenario(path: Path) -> Scenario:
-    return _parse(Scenario, read_text(path), path)
+    from backload.solver.places.doubts import doubts_in_scenario
+    from backload.solver.travel import RoadsUnavailable, roads_for
+
+    scenario = _parse(Scenario, read_text(path), path)
+    if doubts := [f"{field} {doubt}" for field, doubt in doubts_in_scenario(scenario)]:
+        _fail_with(f"{path} cannot be read as a scenario:", doubts)
+    try:
+        roads_for(scenario.travel)
+    except RoadsUnavailable as error:
+        fail(f"{path}: {error}")
+    return scenario
 
 
 def read_plan(path: Path) -> Plan:
@@ -124,10 +135,13 @@ def _parse(model: type[_Document], text: str, path: Path, line: int | None = Non
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        problems = _problems(error, data)
-        if len(problems) > MAX_ERRORS_SHOWN:
-            problems[MAX_ERRORS_SHOWN:] = [f"and {len(problems) - MAX_ERRORS_SHOWN} more"]
-        fail("\n  ".join([f"{where} cannot be read as {wanted}:", *problems]))
+        _fail_with(f"{where} cannot be read as {wanted}:", _problems(error, data))
+
+
+def _fail_with(heading: str, problems: list[str]) -> NoReturn:
+    if len(problems) > MAX_ERRORS_SHOWN:
+        problems[MAX_ERRORS_SHOWN:] = [f"and {len(problems) - MAX_ERRORS_SHOWN} more"]
+    fail("\n  ".join([heading, *problems]))
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -143,7 +157,10 @@ def _problems(error: ValidationError, data: Mapping[str, Any]) -> list[str]:
     for item in error.errors():
         if item["type"] == "too_short" and item["input"]:
             continue  # the list is short only because its items were refused, and those are reported
-        field = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in item["loc"])
+        steps = item["loc"]
+        if steps[:1] == ("travel",):
+            steps = steps[:1] + steps[2:]  # pydantic puts the model's name between, and the file does not
+        field = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in steps)
         message = _PLAINER.get(item["type"]) or item["msg"].removeprefix("Value error, ").removeprefix(
             "Input "
         )

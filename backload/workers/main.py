@@ -29,7 +29,7 @@ def run_worker(settings: Settings, queues: Sequence[str] = QUEUES) -> None:
         raise ValueError(f"A worker's queues must be one or more of: {', '.join(QUEUES)}.")
     runtime = Runtime(settings)
     process = WorkerProcess.current = WorkerProcess(runtime, [queue for queue in QUEUES if queue in queues])
-    _load_once_for_all_jobs()
+    _load_once_for_all_jobs(runtime)
     worker: ReconcilingWorker | None = None
 
     def stop(*_: object) -> None:
@@ -59,8 +59,9 @@ def run_worker(settings: Settings, queues: Sequence[str] = QUEUES) -> None:
     runtime.close()
 
 
-def _load_once_for_all_jobs() -> None:
+def _load_once_for_all_jobs(runtime: Runtime) -> None:
     """Each job is a fork, so whatever is loaded here costs it nothing."""
     subject_modules("tasks", "backload.workers")
     configure_mappers()
+    runtime.roads(runtime.settings.travel_model()).table([])
     warm_up()

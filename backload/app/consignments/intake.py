@@ -20,8 +20,10 @@ from backload.app.planning.service import request_plan
 from backload.app.problems import Problem
 from backload.app.runtime import Transaction
 from backload.app.setup.revisions import Setup, load_setup
-from backload.solver.model import Key, Order
+from backload.app.validation import FieldError
+from backload.solver.model import Key, Order, Travel
 from backload.solver.ownership import choose_owner
+from backload.solver.places.doubts import doubts_in_order
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,8 @@ class Receipt:
 def store_orders(tx: Transaction, caller: Caller, posted: Sequence[PostedOrder]) -> list[Receipt]:
     """A receipt for each order, in the same order."""
     setup = load_setup(tx)
+    for item in posted:
+        require_sound_places(item, setup.travel)
     keys = _keys(tx, caller, setup, posted)
     orders = [item.order() for item in posted]
     fresh: dict[Key, dict[str, Any]] = {}
@@ -59,6 +63,12 @@ def store_orders(tx: Transaction, caller: Caller, posted: Sequence[PostedOrder])
             same = Order.model_validate(rows[key].content) == order
             receipts.append(Receipt(rows[key], "repeated" if same else "conflict"))
     return receipts
+
+
+def require_sound_places(order: Order, travel: Travel) -> None:
+    """Apart from validation, so that an order once stored can always be read."""
+    if errors := [FieldError(field=field, message=doubt) for field, doubt in doubts_in_order(order, travel)]:
+        raise Problem.in_fields(errors)
 
 
 def content_columns(order: Order) -> dict[str, Any]:

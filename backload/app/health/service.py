@@ -3,16 +3,17 @@
 from sqlalchemy import exc
 
 from backload.app.jobs import PLANNING
+from backload.app.planning.status import roads_trouble
 from backload.app.problems import RETRY_AFTER_SECONDS, Problem
 from backload.app.runtime import Runtime
-from backload.app.setup.revisions import latest_revision
 
 
 def require_ready(runtime: Runtime) -> None:
     troubles = []
     try:
         with runtime.transaction() as tx:
-            latest_revision(tx)
+            if trouble := roads_trouble(tx):
+                troubles.append(trouble)
     except exc.ProgrammingError:
         troubles.append("The database has no tables; run `backload migrate`.")
     except exc.SQLAlchemyError:

@@ -24,5 +24,12 @@ def planner_status(tx: Transaction, caller: Caller) -> PlannerStatus:
         worker_running=bool(tx.runtime.jobs.has_worker(PLANNING)),
         waiting=waiting,
         waiting_since=since,
+        roads_trouble=roads_trouble(tx),
         failures=[Failure.model_validate(row) for row in tx.session.scalars(failures)],
     )
+
+
+def roads_trouble(tx: Transaction) -> str | None:
+    """It clears by itself, since a request is deleted once it is planned."""
+    troubles = select(PlanRequestRow.roads_trouble).where(PlanRequestRow.roads_trouble.is_not(None))
+    return tx.session.scalar(troubles.order_by(PlanRequestRow.id.desc()).limit(1))

@@ -23,6 +23,8 @@ class PlanRequestRow(Base):
     not_before: Mapped[datetime | None]
     quiet_round: Mapped[int | None]
     """Set when nothing is new and only a search is wanted: how many before it have found nothing."""
+    roads_trouble: Mapped[str | None]
+    """Set when it has been put off for want of the road server: what went wrong."""
 
 
 class PlanningFailureRow(Base):

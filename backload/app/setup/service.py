@@ -3,6 +3,7 @@
 from sqlalchemy import select
 
 from backload.app.access.caller import SYSTEM, Caller, Role
+from backload.app.carriers.schemas import CarrierDetails
 from backload.app.database import Json, Lock, take_lock
 from backload.app.planning.service import request_plan
 from backload.app.problems import Problem
@@ -12,6 +13,7 @@ from backload.app.setup.revisions import Geography, Setup, Subject, load_setup
 from backload.app.setup.tables import SetupChangeRow
 from backload.app.validation import FieldError
 from backload.solver.model import Cooperation, Rules
+from backload.solver.places.doubts import doubts_in_fleets
 
 
 def set_rules(tx: Transaction, caller: Caller, rules: Rules) -> Rules:
@@ -70,6 +72,8 @@ def record_change(tx: Transaction, caller: Caller, subject: Subject, body: Json,
         )
     )
     after = load_setup(tx)
+    if subject == "carrier":
+        _require_sound_depots(before, after.carriers[key])
     open_routes = select(RouteRow.id, RouteRow.carrier_id, RouteRow.fleet_id).where(RouteRow.ends_at > tx.now)
     disturbed = {
         route_id: carrier_id
@@ -78,3 +82,11 @@ def record_change(tx: Transaction, caller: Caller, subject: Subject, body: Json,
     }
     # Every pool, since the true reason why a consignment is unscheduled can lie outside its own.
     request_plan(tx, after.carriers, disturbed)
+
+
+def _require_sound_depots(before: Setup, carrier: CarrierDetails) -> None:
+    """Only those that are new or moved, so that an old one never stands in the way of another change."""
+    standing = {fleet.depot for fleet in before.fleets.values()}
+    doubts = doubts_in_fleets(carrier.fleets, before.travel, accepted=standing)
+    if errors := [FieldError(field=field, message=doubt) for field, doubt in doubts]:
+        raise Problem.in_fields(errors)

@@ -8,7 +8,7 @@ from backload.solver.model.location import Location, Point
 from backload.solver.model.plan import Activity, Plan, Reason, Route, Unscheduled, Version
 from backload.solver.model.rules import Rules
 from backload.solver.model.scenario import Scenario
-from backload.solver.model.travel import GreatCircle, Travel
+from backload.solver.model.travel import GreatCircle, Osrm, Overland, Travel
 
 __all__ = [
     "Activity",
@@ -25,6 +25,8 @@ __all__ = [
     "Location",
     "Mode",
     "Order",
+    "Osrm",
+    "Overland",
     "Plan",
     "Point",
     "Rates",

@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 
 from backload.solver.data import DATA
 
-_LEAST_POPULATION = 500  # the source gives 0 where it does not know
+_KM_PER_DEGREE = 111.2
+_PEOPLE_PER_SQUARE_KM = 2_000
+_MOST_PEOPLE = 1_000_000  # or London would name the towns around it
 
 
 class Town(NamedTuple):
@@ -36,13 +38,13 @@ def towns() -> tuple[Town, ...]:
 
 
 def town_near(lat: float, lon: float) -> str:
-    """A larger town reaches further, so that a suburb takes the name of its city."""
-    lats, lons, reach = _columns()
-    squares = (lats - lat) ** 2 + ((lons - lon) * math.cos(math.radians(lat))) ** 2
-    return towns()[int((squares / reach).argmin())].name
+    """Measured to each town's edge, so that a suburb takes the name of its city."""
+    lats, lons, radii = _columns()
+    km = _KM_PER_DEGREE * np.sqrt((lats - lat) ** 2 + ((lons - lon) * math.cos(math.radians(lat))) ** 2)
+    return towns()[int((km - radii).argmin())].name
 
 
 @cache
 def _columns() -> tuple[NDArray[np.float64], ...]:
     lats, lons, people = np.array([town[1:] for town in towns()]).T.copy()
-    return lats, lons, np.maximum(people, _LEAST_POPULATION) ** (2 / 3)
+    return lats, lons, np.sqrt(np.minimum(people, _MOST_PEOPLE) / _PEOPLE_PER_SQUARE_KM / math.pi)

@@ -105,6 +105,8 @@ def _why_unknown(text: str, readings: list[tuple[str, str]]) -> str:
         found = _find(mended[:-3], mended[-3:]) if _UNIT.fullmatch(mended) else None
         if found and found.matched == "unit":
             return f"is not a known postcode; a letter and a digit may be confused, as in {found.postcode}"
+    if readings and f"{readings[0][0]}A" in _index():
+        return f"is not a whole district; add its last letter, as in {readings[0][0]}A"
     if readings:
         return f"is not a known postcode, as there is no district {readings[0][0]}; check it for a slip"
     return "is not a British postcode; write it like YO10 5DD, with no other part of the address"

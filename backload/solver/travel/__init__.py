@@ -1,11 +1,43 @@
 """Travel models: how far apart two places are, and how long a lorry takes."""
 
-from backload.solver.model import Travel
+import os
+from urllib.parse import urlsplit
+
+from backload.solver.model import Osrm, Overland, Travel
 from backload.solver.travel.great_circle import GreatCircleRoads
-from backload.solver.travel.roads import Leg, Roads
+from backload.solver.travel.roads import Leg, Roads, RoadsUnavailable
 
-__all__ = ["Leg", "Roads", "roads_for"]
+__all__ = ["OSRM_TIMEOUT_SECONDS", "Leg", "Roads", "RoadsUnavailable", "checked_osrm_url", "roads_for"]
+
+OSRM_TIMEOUT_SECONDS = 10.0
+"""For each request: a full block takes a busy server with a map of Britain a few seconds at most."""
 
 
-def roads_for(travel: Travel) -> Roads:
+def roads_for(
+    travel: Travel, osrm_url: str | None = None, osrm_timeout: float = OSRM_TIMEOUT_SECONDS
+) -> Roads:
+    """`osrm_url` defaults to BACKLOAD_OSRM_URL."""
+    # Each is imported only when wanted, since SciPy and httpx are slow to load.
+    if isinstance(travel, Overland):
+        from backload.solver.travel.overland.roads import OverlandRoads
+
+        return OverlandRoads(travel)
+    if isinstance(travel, Osrm):
+        from backload.solver.travel.osrm.roads import OsrmRoads
+
+        url = checked_osrm_url(osrm_url or os.environ.get("BACKLOAD_OSRM_URL"))
+        return OsrmRoads(travel, url, osrm_timeout)
     return GreatCircleRoads(travel)
+
+
+def checked_osrm_url(url: str | None) -> str:
+    if not url:
+        raise RoadsUnavailable("The travel model is osrm, so set BACKLOAD_OSRM_URL to your OSRM server.")
+    try:
+        parts = urlsplit(url.strip())
+        sound = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0 and not parts.query
+    except ValueError:
+        sound = False
+    if not sound:
+        raise RoadsUnavailable("BACKLOAD_OSRM_URL must be the server's root, like http://localhost:5000.")
+    return url.strip()

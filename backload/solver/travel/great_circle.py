@@ -41,3 +41,6 @@ class GreatCircleRoads:
             table["metres"][rows] = metres
             table["seconds"][rows] = np.rint(metres * 3.6 / self._travel.speed_kmh)
         return table
+
+    def line(self, points: Sequence[Point]) -> list[Point]:
+        return list(points)

@@ -18,9 +18,16 @@ class Leg(NamedTuple):
     seconds: int
 
 
+class RoadsUnavailable(Exception):
+    """The road server gave no answer that can be used. The message is a sentence, and holds no address."""
+
+
 class Roads(Protocol):
     def leg(self, origin: Point, destination: Point) -> Leg | None:
         """One leg, or None where there is no road."""
 
     def table(self, points: Sequence[Point]) -> NDArray[np.void]:
         """Every leg between the points, as `LEG` records indexed [origin, destination]."""
+
+    def line(self, points: Sequence[Point]) -> list[Point]:
+        """The way through the points in order, for a map. Where there is no road it is straight."""

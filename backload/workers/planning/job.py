@@ -13,9 +13,11 @@ from backload.app.runtime import Runtime
 from backload.app.setup.service import adopt_settings
 from backload.solver.budget import INSERT_ONLY, Budget
 from backload.solver.planner import replan
+from backload.solver.travel import RoadsUnavailable
 from backload.workers.planning.check import faults_in
 from backload.workers.planning.failures import PlanFailed, find_culprit, record_failure, set_aside
 from backload.workers.planning.interruption import Interruption
+from backload.workers.planning.outages import wait_for_roads
 from backload.workers.planning.pools import holding_pool, live_pools
 from backload.workers.planning.publish import Stale, publish
 from backload.workers.planning.requests import due_requests, has_news, settle
@@ -82,6 +84,9 @@ class _Job:
                     self._place(snapshot)
                 else:
                     self._improve(snapshot, snapshot.quiet_round or 0)
+            except RoadsUnavailable as error:
+                with self._runtime.transaction(self._connection) as tx:
+                    wait_for_roads(tx, snapshot, error)
             except Stale as change:
                 log.info("Planning again: %s", change)
                 stale += 1
@@ -151,6 +156,8 @@ class _Job:
         try:
             proposal = solve(self._runtime, self._solver, snapshot, budget, deadline)
             faults = faults_in(self._runtime, snapshot, proposal)
+        except RoadsUnavailable:
+            raise  # no order is to blame
         except Exception as error:
             raise PlanFailed(f"Planning raised {error!r}.") from error
         if faults:

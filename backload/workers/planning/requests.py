@@ -42,7 +42,7 @@ def has_news(tx: Transaction, pool: Pool) -> bool:
 def settle(tx: Transaction, pool: Pool, seen: Collection[int], next_round: int | None) -> None:
     """Delete the requests that a plan has answered, and ask for the next search, if there is to be one."""
     searches = PlanRequestRow.carrier_id.in_(pool) & PlanRequestRow.quiet_round.is_not(None)
-    tx.session.execute(delete(PlanRequestRow).where(_among(seen) | searches))
+    tx.session.execute(delete(PlanRequestRow).where(among(seen) | searches))
     if next_round is None or next_round > len(QUIET_PAUSES):
         return
     not_before = tx.now + timedelta(seconds=QUIET_PAUSES[next_round - 1]) if next_round else None
@@ -53,9 +53,12 @@ def settle(tx: Transaction, pool: Pool, seen: Collection[int], next_round: int |
     )
 
 
-def put_off(tx: Transaction, requests: Collection[int], until: datetime) -> None:
-    tx.session.execute(update(PlanRequestRow).where(_among(requests)).values(not_before=until))
+def put_off(
+    tx: Transaction, requests: Collection[int], until: datetime, roads_trouble: str | None = None
+) -> None:
+    later = update(PlanRequestRow).values(not_before=until, roads_trouble=roads_trouble)
+    tx.session.execute(later.where(among(requests)))
 
 
-def _among(ids: Collection[int]) -> ColumnElement[bool]:
+def among(ids: Collection[int]) -> ColumnElement[bool]:
     return PlanRequestRow.id == any_(literal(list(ids), ARRAY(BigInteger)))

@@ -1,0 +1,1 @@
+"""Routes as lines for a map."""

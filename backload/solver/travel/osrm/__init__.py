@@ -1,0 +1,1 @@
+"""Real roads, from an OSRM server."""

@@ -1,0 +1,1 @@
+"""Offline estimates that go round estuaries, over a network laid on the British mainland."""
