@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from backload.cli.environment import DEFAULT_HOST, DEFAULT_PORT, Host, Port, read_settings, starting
+from backload.supervisor.signals import interrupt_on_signals
 
 
 def command(
@@ -22,6 +23,8 @@ def command(
     ] = 1,
 ) -> None:
     """Run the whole service: Postgres, Valkey, migrations, API and workers. Ctrl-C stops it all."""
+    interrupt_on_signals()  # before the imports, which take a second or two
+
     from backload.supervisor.folders import default_data_dir
     from backload.supervisor.up import run_service
 

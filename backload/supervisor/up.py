@@ -1,12 +1,12 @@
 """Starts every part in order, keeps them running, and stops them in the reverse order."""
 
 import shlex
-import signal
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from threading import Thread
+from typing import NoReturn
 
 import httpx
 
@@ -22,6 +22,7 @@ from backload.supervisor.postgres import Postgres
 from backload.supervisor.preparing import kept_operator_key, prepare_database, require_redis
 from backload.supervisor.server import Server
 from backload.supervisor.servers import running
+from backload.supervisor.signals import ignore_signals
 from backload.supervisor.valkey import Valkey
 from backload.supervisor.watch import Watched, ending, watch
 
@@ -30,55 +31,50 @@ COMPILING = "Compiling the solver. This takes about a minute, once for each rele
 
 
 def run_service(settings: Settings, data_dir: Path, host: str, port: int, planners: int, demo: bool) -> None:
-    """Returns when a signal has stopped it."""
-    _stop_on_signals()
+    """Returns when a KeyboardInterrupt has stopped it."""
     with suppress(KeyboardInterrupt), ExitStack() as stack:
-        stack.enter_context(held(data_dir))
-        if demo:
-            settings = _apart_from_real_data(settings, data_dir)
-        listener = stack.enter_context(listen(host, port))
-        url, key_file = address_of(listener), data_dir / "operator.key"
-        say(f"Data folder: {data_dir}")
-
-        # On any other start the kernels are usually compiled, and if not the first planner sees to it.
-        head_start = compiler()
-        stack.callback(head_start.kill)
-        if not (data_dir / "postgres").exists() and not settings.database_url:
-            head_start.start()
-        settings, servers = _start_servers(stack, settings, data_dir)
-        key, is_new = (settings.operator_key, False) if settings.operator_key else kept_operator_key(key_file)
-        parts = Parts(settings.model_copy(update={"operator_key": key}), listener, planners, demo)
-        stack.callback(parts.stop)
-
-        say("Starting the API and the workers.")
-        parts.api.start()
-        _wait(lambda: not head_start.running, [parts.api], COMPILING)
-        parts.first_planner.start()
-        with httpx.Client(base_url=url, trust_env=False, timeout=1) as http:
-            excuse = "Waiting for the planner."
-            if head_start.pid is None:
-                excuse += " If this release is new it compiles the solver first, for about a minute."
-            _wait(lambda: _is_ready(http), [parts.api, parts.first_planner], excuse)
-        for worker in parts.other_workers:
-            worker.start()
-        if demo:
-            Thread(target=_feed_demo, args=(url, key), daemon=True).start()
-        _welcome(url, None if settings.operator_key else key_file, key if is_new or demo else None)
-        watch([*(Watched(s.child, s.start) for s in servers), *(Watched(c, c.start) for c in parts.all)])
+        try:
+            _run(stack, settings, data_dir, host, port, planners, demo)
+        finally:
+            ignore_signals()
     say("Stopped.")
 
 
-def _stop_on_signals() -> None:
-    def stop(*_: object) -> None:
-        for number in signals:
-            signal.signal(number, lambda *_: None)  # a second Ctrl-C must not cut the tidying short
-        raise KeyboardInterrupt
+def _run(
+    stack: ExitStack, settings: Settings, data_dir: Path, host: str, port: int, planners: int, demo: bool
+) -> NoReturn:
+    stack.enter_context(held(data_dir))
+    if demo:
+        settings = _apart_from_real_data(settings, data_dir)
+    listener = stack.enter_context(listen(host, port))
+    url, key_file = address_of(listener), data_dir / "operator.key"
+    say(f"Data folder: {data_dir}")
 
-    signals = [signal.SIGINT, signal.SIGTERM]
-    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as it is under nohup
-        signals.append(signal.SIGHUP)
-    for number in signals:
-        signal.signal(number, stop)
+    # On any other start the kernels are usually compiled, and if not the first planner sees to it.
+    head_start = compiler()
+    stack.callback(head_start.kill)
+    if not (data_dir / "postgres").exists() and not settings.database_url:
+        head_start.start()
+    settings, servers = _start_servers(stack, settings, data_dir)
+    key, is_new = (settings.operator_key, False) if settings.operator_key else kept_operator_key(key_file)
+    parts = Parts(settings.model_copy(update={"operator_key": key}), listener, planners, demo)
+    stack.callback(parts.stop)
+
+    say("Starting the API and the workers.")
+    parts.api.start()
+    _wait(lambda: not head_start.running, [parts.api], COMPILING)
+    parts.first_planner.start()
+    with httpx.Client(base_url=url, trust_env=False, timeout=1) as http:
+        excuse = "Waiting for the planner."
+        if head_start.pid is None:
+            excuse += " If this release is new it compiles the solver first, for about a minute."
+        _wait(lambda: _is_ready(http), [parts.api, parts.first_planner], excuse)
+    for worker in parts.other_workers:
+        worker.start()
+    if demo:
+        Thread(target=_feed_demo, args=(url, key), daemon=True).start()
+    _welcome(url, None if settings.operator_key else key_file, key if is_new or demo else None)
+    watch([*(Watched(s.child, s.start) for s in servers), *(Watched(c, c.start) for c in parts.all)])
 
 
 def _apart_from_real_data(settings: Settings, data_dir: Path) -> Settings:

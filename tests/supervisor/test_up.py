@@ -111,6 +111,17 @@ def test_ctrl_c_stops_everything_and_the_next_start_finds_the_data(home):
         assert "days of history" not in again.log.read_text()
 
 
+def test_ctrl_c_during_the_first_start_leaves_nothing_running(tmp_path):
+    log = tmp_path / "log"
+    with started("up", "--data", tmp_path / "data", "--port", "0", env=environment(), log=log) as process:
+        until((tmp_path / "data" / "postgres.log").exists)
+        family = psutil.Process(process.pid).children(recursive=True)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(60) == 0
+    until(lambda: not any(map(alive, family)), seconds=5)
+    assert log.read_text().endswith("Stopped.\n")
+
+
 def test_a_port_in_use_is_explained(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as other:
         port = other.getsockname()[1]
