@@ -22,7 +22,7 @@ class ServiceError(Exception):
 class Service:
     """Safe to share between threads."""
 
-    def __init__(self, url: str, key: str) -> None:
+    def __init__(self, url: str, key: str, timeout: float = TIMEOUT_SECONDS) -> None:
         try:
             address = httpx.URL(url)
         except httpx.InvalidURL:
@@ -34,7 +34,7 @@ class Service:
         self._http = httpx.Client(
             base_url=address,
             headers={"Authorization": f"Bearer {key.strip()}"},
-            timeout=TIMEOUT_SECONDS,
+            timeout=timeout,
             limits=httpx.Limits(max_connections=None, max_keepalive_connections=None),
             trust_env=not _is_this_machine(address.host),  # a proxy cannot reach our loopback
         )
@@ -49,12 +49,16 @@ class Service:
         self._http.close()
 
     def send(self, method: str, path: str, body: Any = None, patience: float = 0) -> httpx.Response:
-        """Give `patience`, in seconds, only to a request that is safe to send twice."""
+        """A body of bytes goes as it is, and any other as JSON.
+
+        Give `patience`, in seconds, only to a request that is safe to send twice.
+        """
+        payload: dict[str, Any] = {"content" if isinstance(body, bytes) else "json": body}
         give_up = time.monotonic() + patience
         while True:
             pause = 0.5
             try:
-                response = self._http.request(method, path, json=body)
+                response = self._http.request(method, path, **payload)
                 if response.status_code not in _TRY_AGAIN or time.monotonic() >= give_up:
                     return response
                 setback = str(response.status_code)

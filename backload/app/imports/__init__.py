@@ -1,0 +1,1 @@
+"""Order sheets: CSV, TSV, xlsx and xls files, read into consignments."""

@@ -1,0 +1,49 @@
+"""`backload import`."""
+
+import json
+import re
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from backload.cli.errors import fail
+
+_MAX_BYTES = 10_000_000  # the service's limit, known here so that a huge file is never read or sent
+_CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+def command(
+    file: Annotated[Path, typer.Argument(help="The order sheet: CSV, TSV, xlsx or xls.")],
+    url: Annotated[str, typer.Option(help="The service, such as http://127.0.0.1:8000.")],
+    key: Annotated[
+        str | None, typer.Option(envvar="BACKLOAD_KEY", help="A carrier's or a dispatcher's key.")
+    ] = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Show how it is read; store nothing.")] = False,
+    sheet: Annotated[str | None, typer.Option(help="The worksheet, if several hold orders.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the service's reply as it is.")] = False,
+) -> None:
+    """Send an order sheet to a running service. Exits 1 if the sheet has errors.
+
+    Consignments with no error are stored. Mend the others and send the file again: nothing is doubled.
+    """
+    from backload.client.service import Service, ServiceError
+    from backload.client.sheets import TIMEOUT_SECONDS, describe, send_sheet
+
+    try:
+        with file.open("rb") as source:
+            content = source.read(_MAX_BYTES + 1)
+    except OSError as error:
+        fail(f"Cannot read {file}: {error.strerror}.")
+    if len(content) > _MAX_BYTES:
+        fail(f"{file} is over {_MAX_BYTES // 1_000_000} MB. Split it into smaller files.")
+    if not key:
+        fail("Give a carrier's or a dispatcher's key with --key or BACKLOAD_KEY. The operator issues them.")
+    try:
+        with Service(url, key, TIMEOUT_SECONDS) as service:
+            reply = send_sheet(service, content, dry_run, sheet)
+    except ServiceError as error:
+        fail(str(error))
+    # A sheet's text must not be able to steer the terminal.
+    typer.echo(json.dumps(reply, indent=2) if as_json else _CONTROL.sub(" ", "\n".join(describe(reply))))
+    raise typer.Exit(1 if reply["errors"] else 0)

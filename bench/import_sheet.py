@@ -1,0 +1,105 @@
+"""Time to import an order sheet of 5,000 rows, and to refuse those that are too large.
+
+    python bench/import_sheet.py [--rows 5000]
+
+Runs `backload up` on a temporary folder and talks to it over HTTP. Each row has its own delivery postcode,
+and every fourth is a second drop. The clock runs from the first byte sent to the last byte of the reply.
+Each format gets a fresh service, so its first request meets cold caches. Exits 1 if the target is missed.
+"""
+
+import argparse
+import csv
+import io
+import random
+import sys
+import time
+from datetime import UTC, datetime, timedelta
+from string import ascii_uppercase
+
+import httpx
+import xlsxwriter
+from order_latency import service
+
+from backload.solver.data import DATA
+from backload.solver.generate import generate_week
+
+TARGET_SECONDS = 10
+HEADINGS = [
+    *("Job No", "Coll Postcode", "Coll Date", "Coll Time", "Del Postcode", "Del Date", "Del Time"),
+    *("Weight (t)", "Plts", "Notes"),
+]
+
+
+def make_rows(count: int) -> list[list[object]]:
+    chance = random.Random(1)
+    with (DATA / "postcodes.csv").open() as file:
+        districts = [row["district"] for row in csv.DictReader(file)]
+
+    def postcode() -> str:
+        return (
+            f"{chance.choice(districts)} {chance.randrange(10)}{''.join(chance.sample(ascii_uppercase, 2))}"
+        )
+
+    rows: list[list[object]] = [[*HEADINGS]]
+    for number in range(count):
+        if number % 4 == 3:
+            collection = [rows[-1][0], "", "", ""]
+        else:
+            day = f"{datetime.now(UTC) + timedelta(days=chance.randint(2, 20)):%d/%m/%Y}"
+            collection = [f"J{number}", postcode(), day, f"{chance.randint(5, 9):02}:00-11:00"]
+        load = [chance.randint(5, 120) / 10, chance.randint(1, 12), f"Order {number}"]
+        rows.append([*collection, postcode(), day, f"12:00-{chance.randint(15, 22)}:00", *load])
+    return rows
+
+
+def as_csv(rows: list[list[object]]) -> bytes:
+    file = io.StringIO()
+    csv.writer(file).writerows(rows)
+    return file.getvalue().encode()
+
+
+def as_xlsx(rows: list[list[object]]) -> bytes:
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate(rows):
+            sheet.write_row(number, 0, row)
+    return file.getvalue()
+
+
+def join(http: httpx.Client) -> None:
+    """Add a carrier, and carry on under its key."""
+    carrier = generate_week(1, 1, 1).carriers[0]
+    http.post("/v1/carriers", json=carrier.model_dump(mode="json")).raise_for_status()
+    key = http.post(f"/v1/carriers/{carrier.id}/keys", json={"role": "carrier"}).json()["key"]
+    http.headers["Authorization"] = f"Bearer {key}"
+
+
+def timed(http: httpx.Client, what: str, content: bytes, status: int) -> float:
+    began = time.monotonic()
+    response = http.post("/v1/imports", content=content)
+    seconds = time.monotonic() - began
+    if response.status_code != status or (response.is_success and response.json()["errors"]):
+        sys.exit(f"{what}: {response.status_code} {response.text[-500:]}")
+    count = f", {len(response.json()['consignments']):,} consignments" if response.is_success else ""
+    print(f"{what}: {seconds:.2f} s{count}")
+    return seconds
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--rows", type=int, default=5000)
+    count = parser.parse_args().rows
+    rows, too_many, times = make_rows(count), make_rows(60_000), []
+    for name, save in (("CSV", as_csv), ("xlsx", as_xlsx)):
+        sheet, oversize = save(rows), save(too_many)
+        with service(workers=1) as http:
+            join(http)
+            timed(http, f"{name}, 60,000 rows, refused", oversize, 413)
+            times.append(timed(http, f"{name}, {count:,} rows", sheet, 200))
+            timed(http, f"{name}, sent again while the worker plans", sheet, 200)
+    sys.exit(max(times) > TARGET_SECONDS * max(1, count / 5000))
+
+
+if __name__ == "__main__":
+    main()
