@@ -15,6 +15,8 @@ from backload.app.problems import MEDIA_TYPE, ProblemDocument, answer_with_probl
 from backload.app.runtime import Runtime
 from backload.app.settings import Settings
 from backload.app.subjects import subject_modules
+from backload.app.web.errors import problem_page
+from backload.app.web.mounting import mount_console
 
 _PROBLEMS: dict[int | str, dict[str, Any]] = {
     "4XX": {
@@ -39,13 +41,14 @@ def create_app(settings: Settings | None = None, clock: Clock | None = None) -> 
         summary="Dispatch for small hauliers who pool their work.",
         description="Times are ISO 8601 with an offset, money is pounds, and distances are kilometres.",
         version=version("backload"),
+        docs_url=None,  # the console serves it, from the files that this mounts
         redoc_url=None,
-        swagger_ui_parameters={"validatorUrl": None},
         lifespan=lifespan,
     )
     app.state.runtime = runtime
     app.state.turns = asyncio.Semaphore(MAX_CONNECTIONS)
-    answer_with_problems(app)
+    answer_with_problems(app, problem_page)
     for module in subject_modules("endpoints"):
         app.include_router(module.router, responses=_PROBLEMS)
+    mount_console(app)
     return app

@@ -2,7 +2,7 @@
 
 import json
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from http import HTTPStatus
 
 from fastapi import FastAPI, Request, Response
@@ -12,6 +12,7 @@ from sqlalchemy import exc
 from starlette.exceptions import HTTPException
 
 from backload.app.validation import FieldError, explain, without_echoes
+from backload.solver.travel import RoadsUnavailable
 
 log = logging.getLogger(__name__)
 
@@ -55,7 +56,7 @@ class Problem(Exception):
     @classmethod
     def not_found(cls, what: str) -> "Problem":
         """The same words whether it does not exist or belongs to a competitor."""
-        return cls(404, f"No such {what}. Check the id, and that this key may see it.")
+        return cls(404, f"No such {what}. Check the id, and that you may see it.")
 
     def response(self) -> Response:
         title = HTTPStatus(self.status).phrase
@@ -76,13 +77,18 @@ def as_problem(request: Request, error: Exception) -> Problem:
         log.warning("Postgres is not answering: %s", getattr(error, "orig", error))
         detail = "The database is not answering. Send the same request again shortly."
         return Problem(503, detail, headers={"Retry-After": str(RETRY_AFTER_SECONDS)})
+    if isinstance(error, RoadsUnavailable):
+        return Problem(503, str(error), headers={"Retry-After": str(RETRY_AFTER_SECONDS)})
     return Problem(500, "Backload failed on this request. The cause is in the server's log.")
 
 
-def answer_with_problems(app: FastAPI) -> None:
-    async def answer(request: Request, error: Exception) -> Response:
-        return as_problem(request, error).response()
+def answer_with_problems(app: FastAPI, as_page: Callable[[Request, Problem], Response | None]) -> None:
+    """`as_page` answers instead where a person, and not a program, has asked."""
 
-    unavailable = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
+    async def answer(request: Request, error: Exception) -> Response:
+        problem = as_problem(request, error)
+        return as_page(request, problem) or problem.response()
+
+    unavailable = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError, RoadsUnavailable)
     for kind in (Problem, RequestValidationError, HTTPException, *unavailable, Exception):
         app.add_exception_handler(kind, answer)

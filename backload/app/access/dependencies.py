@@ -1,21 +1,27 @@
-"""Turns a request's credentials into a `Caller`."""
+"""Turns a request's key, or its session cookie, into a `Caller`."""
 
 from typing import Annotated
 
-from fastapi import Depends
+from fastapi import Depends, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from backload.app.access.caller import Caller, Role
 from backload.app.access.service import identify
 from backload.app.dependencies import Tx
 from backload.app.problems import Problem
+from backload.app.users.cookies import signed_in_user
+from backload.app.users.sessions import caller_of
 
 _bearer = HTTPBearer(auto_error=False, scheme_name="Key")
 _CHALLENGE = {"WWW-Authenticate": "Bearer"}
 
 
-def _caller(tx: Tx, credentials: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]) -> Caller:
+def _caller(
+    request: Request, tx: Tx, credentials: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]
+) -> Caller:
     if credentials is None:
+        if user := signed_in_user(request, tx):
+            return caller_of(user)
         raise Problem(401, "Send your key in the header Authorization: Bearer KEY.", headers=_CHALLENGE)
     caller = identify(tx, credentials.credentials)
     if caller is None:

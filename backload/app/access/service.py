@@ -1,8 +1,6 @@
 """Keys: made at random, stored as a hash, and revocable."""
 
-import hashlib
 import hmac
-import secrets
 from uuid import UUID
 
 from sqlalchemy import select
@@ -10,6 +8,7 @@ from sqlalchemy import select
 from backload.app.access.caller import SYSTEM, Caller, Role
 from backload.app.access.schemas import KeyRequest, KeyView, NewKey
 from backload.app.access.tables import KeyRow
+from backload.app.access.tokens import digest_of, new_token
 from backload.app.carriers.tables import CarrierRow
 from backload.app.database import Lock, take_lock
 from backload.app.problems import Problem
@@ -17,8 +16,8 @@ from backload.app.runtime import Transaction
 
 
 def identify(tx: Transaction, key: str) -> Caller | None:
-    digest, configured = _digest(key), tx.runtime.settings.operator_key
-    if configured and hmac.compare_digest(digest, _digest(configured)):
+    digest, configured = digest_of(key), tx.runtime.settings.operator_key
+    if configured and hmac.compare_digest(digest, digest_of(configured)):
         return Caller(Role.OPERATOR, None, "operator key")
     row = tx.session.scalar(select(KeyRow).where(KeyRow.digest == digest, KeyRow.revoked_at.is_(None)))
     # Setting BACKLOAD_OPERATOR_KEY is how a generated operator's key is replaced.
@@ -65,9 +64,9 @@ def _require_keeper(tx: Transaction, caller: Caller, carrier_id: str) -> None:
 
 
 def _store(tx: Transaction, caller: Caller, role: Role, carrier_id: str | None, label: str | None) -> NewKey:
-    key = f"bl_{secrets.token_urlsafe(32)}"
+    key = f"bl_{new_token()}"
     row = KeyRow(
-        digest=_digest(key),
+        digest=digest_of(key),
         role=role,
         carrier_id=carrier_id,
         label=label,
@@ -77,8 +76,3 @@ def _store(tx: Transaction, caller: Caller, role: Role, carrier_id: str | None, 
     tx.session.add(row)
     tx.session.flush()
     return NewKey(key=key, **dict(KeyView.model_validate(row)))
-
-
-def _digest(key: str) -> str:
-    # A key has 256 random bits, so unlike a password it needs no salt and no slow hash.
-    return hashlib.sha256(key.encode(errors="replace")).hexdigest()

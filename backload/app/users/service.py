@@ -1,0 +1,94 @@
+"""The operator's care of users."""
+
+from uuid import UUID
+
+from sqlalchemy import delete, select
+
+from backload.app.access.caller import Caller, Role
+from backload.app.carriers.tables import CarrierRow
+from backload.app.database import Lock, take_lock
+from backload.app.problems import Problem
+from backload.app.runtime import Transaction
+from backload.app.users.links import make_link
+from backload.app.users.schemas import NewUser, SignInLink, UserDetails, UserView
+from backload.app.users.sessions import end_sessions_of
+from backload.app.users.tables import SignInLinkRow, UserRow
+
+
+def list_users(tx: Transaction, caller: Caller) -> list[UserView]:
+    caller.require(Role.OPERATOR)
+    query = select(UserRow).order_by(UserRow.carrier_id.nulls_first(), UserRow.name, UserRow.email)
+    return [_view(row) for row in tx.session.scalars(query)]
+
+
+def add_user(tx: Transaction, caller: Caller, details: UserDetails) -> NewUser:
+    _begin_change(tx, caller)
+    row = UserRow(created_at=tx.now, created_by=caller.identity)
+    _store(tx, row, details)
+    return NewUser(**dict(_view(row)), **dict(_link(tx, row)))
+
+
+def replace_user(tx: Transaction, caller: Caller, user_id: UUID, details: UserDetails) -> UserView:
+    row = _to_change(tx, caller, user_id)
+    operators = tx.session.scalars(select(UserRow.id).filter_by(role=Role.OPERATOR, active=True)).all()
+    if list(operators) == [row.id] and not (details.active and details.role is Role.OPERATOR):
+        raise Problem(409, "This is the only operator. Add another first.")
+    _store(tx, row, details)
+    if not row.active:
+        end_sessions_of(tx, row.id)
+        tx.session.execute(delete(SignInLinkRow).filter_by(user_id=row.id))
+    return _view(row)
+
+
+def new_link(tx: Transaction, caller: Caller, user_id: UUID) -> SignInLink:
+    row = _to_change(tx, caller, user_id)
+    if not row.active:
+        raise Problem(409, "This user is not active. Make them active first.")
+    return _link(tx, row)
+
+
+def _begin_change(tx: Transaction, caller: Caller) -> None:
+    caller.require(Role.OPERATOR)
+    take_lock(tx.session, Lock.PLAN)  # changes are rare, and must see each other
+
+
+def _to_change(tx: Transaction, caller: Caller, user_id: UUID) -> UserRow:
+    _begin_change(tx, caller)
+    row = tx.session.get(UserRow, user_id)
+    if row is None:
+        raise Problem.not_found("user")
+    return row
+
+
+def _store(tx: Transaction, row: UserRow, details: UserDetails) -> None:
+    if details.role is Role.OPERATOR:
+        if details.carrier is not None:
+            raise Problem.in_field("carrier", "must be left out for an operator")
+    elif details.carrier is None:
+        raise Problem.in_field("carrier", f"is missing; a {details.role} works for one carrier")
+    elif tx.session.get(CarrierRow, details.carrier) is None:
+        raise Problem.in_field("carrier", "is not a carrier; add it first")
+    if tx.session.scalar(select(UserRow.id).filter_by(email=details.email)) not in (None, row.id):
+        raise Problem.in_field("email", "belongs to another user", 409)
+    row.email, row.name, row.active = details.email, details.name, details.active
+    row.role, row.carrier_id = details.role, details.carrier
+    tx.session.add(row)
+    tx.session.flush()
+
+
+def _link(tx: Transaction, row: UserRow) -> SignInLink:
+    link, expires_at = make_link(tx, row.id)
+    return SignInLink(link=link, expires_at=expires_at)
+
+
+def _view(row: UserRow) -> UserView:
+    return UserView.model_construct(
+        id=row.id,
+        email=row.email,
+        name=row.name,
+        role=Role(row.role),
+        carrier=row.carrier_id,
+        active=row.active,
+        has_password=row.password_hash is not None,
+        created_at=row.created_at,
+    )

@@ -1,0 +1,51 @@
+from datetime import datetime
+from uuid import UUID, uuid4
+
+from sqlalchemy import ForeignKey, Identity
+from sqlalchemy.orm import Mapped, mapped_column
+
+from backload.app.database import Base
+
+
+class UserRow(Base):
+    __tablename__ = "users"
+
+    id: Mapped[UUID] = mapped_column(primary_key=True, default=uuid4)
+    email: Mapped[str] = mapped_column(unique=True)
+    name: Mapped[str]
+    role: Mapped[str]
+    carrier_id: Mapped[str | None] = mapped_column(ForeignKey("carriers.id"))
+    password_hash: Mapped[str | None]
+    """Null until the user has followed a sign-in link and chosen a password."""
+    active: Mapped[bool] = mapped_column(default=True)
+    demo: Mapped[bool] = mapped_column(default=False)
+    """One of the demo's roles. No request can set this."""
+    created_at: Mapped[datetime]
+    created_by: Mapped[str]
+
+
+class SessionRow(Base):
+    __tablename__ = "sessions"
+
+    digest: Mapped[str] = mapped_column(primary_key=True)
+    user_id: Mapped[UUID] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), index=True)
+    expires_at: Mapped[datetime]
+
+
+class SignInLinkRow(Base):
+    __tablename__ = "sign_in_links"
+
+    digest: Mapped[str] = mapped_column(primary_key=True)
+    user_id: Mapped[UUID | None] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"))
+    """Null where whoever follows it becomes an operator."""
+    expires_at: Mapped[datetime]
+
+
+class FailedSignInRow(Base):
+    __tablename__ = "failed_sign_ins"
+
+    id: Mapped[int] = mapped_column(Identity(), primary_key=True)
+    account: Mapped[str]
+    """A digest, because people type their password into the wrong box."""
+    address: Mapped[str]
+    failed_at: Mapped[datetime] = mapped_column(index=True)

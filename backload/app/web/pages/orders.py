@@ -1,0 +1,87 @@
+"""The list of orders, each one's page, and the two ways to enter them."""
+
+from typing import Annotated, get_args
+
+from fastapi import APIRouter, Response
+
+from backload.app.access.caller import Role
+from backload.app.audit.service import list_actions
+from backload.app.consignments.schemas import ConsignmentView, Status
+from backload.app.consignments.service import find_consignment, get_consignment, list_consignments
+from backload.app.imports.limits import MAX_BYTES
+from backload.app.paging import Page
+from backload.app.periods import read_period
+from backload.app.problems import Problem
+from backload.app.web.pages.asking import BLANK_IS_NONE, AskedDay, AskedText
+from backload.app.web.pages.start import is_new_installation
+from backload.app.web.screen import AnyScreen, Screen
+from backload.app.web.searching import search_consignments
+from backload.solver.model import Order
+
+router = APIRouter(prefix="/orders")
+
+PAGE_LENGTH = 50
+
+
+@router.get("")
+def orders(
+    screen: AnyScreen,
+    q: AskedText = None,
+    status: Annotated[Status | None, BLANK_IS_NONE] = None,
+    day: AskedDay = None,
+    cursor: AskedText = None,
+) -> Response:
+    """A search looks through every order, whatever the filters."""
+    tx, caller = screen.tx, screen.caller
+    if q:
+        page, status, day = Page(items=search_consignments(tx, caller, q, PAGE_LENGTH), next=None), None, None
+    else:
+        period = read_period(str(day), str(day), screen.formats.zone) if day else None
+        page = list_consignments(
+            tx, caller, status=status, period=period, newest_first=True, cursor=cursor, limit=PAGE_LENGTH
+        )
+    return screen.render(
+        "orders/list.html",
+        page=page,
+        q=q,
+        filters={"status": status or "", "day": day or ""},
+        is_later_page=bool(cursor),
+        is_cut_short=bool(q) and len(page.items) == PAGE_LENGTH,
+        statuses=[(name, name.replace("_", " ").capitalize()) for name in get_args(Status)],
+    )
+
+
+@router.get("/new")
+def new_order(screen: AnyScreen) -> Response:
+    return screen.render("orders/form.html", order=None, stored=None, guided=is_new_installation(screen))
+
+
+@router.get("/import")
+def import_sheet(screen: AnyScreen) -> Response:
+    screen.caller.require(Role.CARRIER, Role.DISPATCHER)
+    return screen.render("orders/import.html", max_bytes=MAX_BYTES)
+
+
+@router.get("/{order_id}")
+def order(screen: AnyScreen, order_id: str) -> Response:
+    tx, caller = screen.tx, screen.caller
+    found = get_consignment(tx, caller, order_id)
+    actions = [] if caller.role is Role.CARRIER else list_actions(tx, caller, consignment=order_id).items
+    return screen.render(
+        "orders/order.html", order=found, changeable=_changeable(screen, found), actions=actions
+    )
+
+
+@router.get("/{order_id}/amend")
+def amend(screen: AnyScreen, order_id: str) -> Response:
+    stored = get_consignment(screen.tx, screen.caller, order_id)
+    if not _changeable(screen, stored):
+        raise Problem(409, "Only its owner can amend an order, and only until its pickup is fixed.")
+    content = Order.model_validate(find_consignment(screen.tx, screen.caller, order_id).content)
+    return screen.render("orders/form.html", order=content, stored=stored, guided=False)
+
+
+def _changeable(screen: Screen, order: ConsignmentView) -> bool:
+    """Only for which buttons to show: the API decides."""
+    is_owner = screen.caller.is_operator or screen.caller.carrier == order.carrier
+    return is_owner and not order.fixed and order.status != "cancelled"

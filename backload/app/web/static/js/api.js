@@ -1,0 +1,51 @@
+// Calls Backload with the session's cookie.
+
+export class Problem extends Error {
+  constructor(status, detail, errors = []) {
+    super(detail);
+    Object.assign(this, { status, errors });
+  }
+}
+
+/** `body` is an object to send as JSON, or a file. Resolves to the reply, and rejects with a `Problem`. */
+export async function call(method, url, body) {
+  const headers = { Accept: "application/json", "X-CSRF-Token": document.body.dataset.csrf ?? "" };
+  if (body !== undefined && !(body instanceof Blob)) {
+    headers["Content-Type"] = "application/json";
+    body = JSON.stringify(body);
+  }
+  let response;
+  try {
+    response = await fetch(url, { method, headers, body });
+  } catch {
+    throw new Problem(0, "Backload is not answering. Check the connection and try again.");
+  }
+  const reply = response.status === 204 ? null : await response.json().catch(() => null);
+  if (response.ok) return reply;
+  if (response.status === 401) {
+    // Leaving would lose whatever has been typed.
+    if (method !== "GET") throw new Problem(401, "You are signed out. Sign in in another tab, then try again.");
+    location.assign(`/sign-in?${new URLSearchParams({ next: location.pathname + location.search })}`);
+  }
+  if (response.status === 403 && (await renewToken())) return call(method, url, parsed(body));
+  throw new Problem(response.status, reply?.detail ?? `The server answered ${response.status}.`, reply?.errors);
+}
+
+const parsed = (body) => (typeof body === "string" ? JSON.parse(body) : body);
+
+/** This page as the server would draw it now. */
+export async function freshPage() {
+  const response = await fetch(location.href, { headers: { Accept: "text/html" } });
+  if (response.status >= 500) throw new Problem(response.status, "Backload is not answering.");
+  const page = new DOMParser().parseFromString(await response.text(), "text/html");
+  return { page, moved: response.redirected, gone: !response.ok };
+}
+
+/** After the same user has signed in again in another tab. */
+async function renewToken() {
+  const ours = document.body.dataset;
+  const theirs = (await freshPage().catch(() => null))?.page.body.dataset;
+  if (!theirs?.csrf || theirs.user !== ours.user || theirs.csrf === ours.csrf) return false;
+  ours.csrf = theirs.csrf;
+  return true;
+}

@@ -1,0 +1,60 @@
+// Keeps a page up to date.
+
+import { freshPage } from "./api.js";
+import { $, $$, fill } from "./dom.js";
+
+const SETTLE_MILLISECONDS = 200; // one plan sends a burst of events
+const EVENT_TYPES = "scheduled reallocated time_changed unscheduled released cancelled route_changed alert".split(" ");
+
+/**
+ * Calls `refresh` when the feed has news, and every so often besides, since time alone changes what is fixed.
+ * Never twice at once. Returns a function that asks for a refresh now.
+ */
+export function keepFresh(refresh, { everySeconds = 20, onState = () => {} } = {}) {
+  let stream, timer, running, again;
+
+  async function run() {
+    clearTimeout(timer);
+    timer = null;
+    if (running) return void (again = true);
+    running = true;
+    const worked = await refresh().then(() => true, () => false);
+    onState(worked);
+    running = false;
+    if (again) soon();
+    again = false;
+  }
+  const soon = () => (timer ??= setTimeout(run, SETTLE_MILLISECONDS));
+
+  function listen() {
+    stream?.close();
+    // A browser allows six connections to one server, so a hidden tab gives its own back.
+    if (document.hidden) return;
+    stream = new EventSource("/v1/events/stream");
+    // On opening too: something may have happened since the page was drawn.
+    for (const type of ["open", "error", ...EVENT_TYPES]) stream.addEventListener(type, soon);
+  }
+
+  listen();
+  document.addEventListener("visibilitychange", listen);
+  addEventListener("pagehide", () => stream?.close());
+  addEventListener("pageshow", (event) => event.persisted && listen());
+  setInterval(() => {
+    if (document.hidden) return;
+    if (stream.readyState === EventSource.CLOSED) listen();
+    soon();
+  }, everySeconds * 1000);
+  return run;
+}
+
+/** Replaces each `data-live` part of the page with the server's latest. */
+export async function redrawLiveParts() {
+  const { page, moved, gone } = await freshPage();
+  if (moved || gone || page.body.dataset.user !== document.body.dataset.user) return location.reload();
+  for (const part of $$("[data-live]")) {
+    const fresh = page.getElementById(part.id);
+    if (!fresh || fresh.isEqualNode(part) || $("dialog[open], [aria-busy]", part)) continue;
+    fill(part, [...fresh.childNodes]);
+  }
+  document.dispatchEvent(new Event("redrawn"));
+}

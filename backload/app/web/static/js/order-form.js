@@ -1,0 +1,57 @@
+// The order form's quote, and its one convenience.
+
+import { call } from "./api.js";
+import { $, $$, el, facts, fill } from "./dom.js";
+import { money, when } from "./formats.js";
+import { attempt } from "./forms.js";
+
+const BASES = {
+  plan: "What it would add to the cost of the plan.",
+  own_fleet: "On your own lorries, since a partner's rates are not shown.",
+  own_rates: "The laden journey at your own rates, since a partner's are not shown.",
+};
+
+const form = $("#order-form");
+const quote = $("#quote");
+
+function quoted({ feasible, carried_by: carriedBy, stops, extra_cost: cost, cost_basis: basis, detail }) {
+  if (!feasible) return el("p.notice.bad", {}, el("b", {}, "It could not be carried. "), detail);
+  return [
+    el("p.notice.good", {}, el("b", {}, "It can be carried"), { own: " on the owner's own fleet.", partner: " by a partner." }[carriedBy] ?? "."),
+    cost != null && el("dl.figures", {}, el("div", {}, el("dt", {}, "Extra cost"), el("dd", {}, money(cost), el("small", {}, BASES[basis])))),
+    facts(stops.map((stop, index) => [index ? `Drop ${index}` : "Collect", when(stop.start)])),
+  ];
+}
+
+async function askQuote() {
+  const reference = form.elements.reference;
+  const stillToAsk = [...quote.childNodes];
+  reference.required = false; // a quote needs none, and the form is read before the first await
+  const answered = attempt(form, async (body) => {
+    fill(quote, el("p.loading.soft", {}, "Working it out"));
+    try {
+      fill(quote, quoted(await call("POST", "/v1/quotes", body)));
+      quote.dataset.given = "";
+    } catch (problem) {
+      fill(quote, stillToAsk);
+      throw problem;
+    }
+  });
+  reference.required = true;
+  await answered;
+}
+
+if (form) {
+  $("#ask-quote")?.addEventListener("click", askQuote);
+  form.addEventListener("input", ({ target }) => {
+    if (!quote || !("given" in quote.dataset) || target.name === "reference") return;
+    delete quote.dataset.given;
+    fill(quote, el("p.soft", {}, "The order has changed since the quote. Ask again."));
+  });
+  // A window usually closes on the day that it opens.
+  form.addEventListener("focusout", ({ target }) => {
+    if (!target.matches("[data-opens-window]") || !target.value) return;
+    const closes = $$("[type=datetime-local]", target.closest(".fields"))[1];
+    closes.value ||= [target.value, `${target.value.slice(0, 10)}T17:00`].sort()[1];
+  });
+}

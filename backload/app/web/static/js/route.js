@@ -1,0 +1,16 @@
+// Words for the parts of a route.
+
+const NAMES = { drive: "Driving", wait: "Waiting", break: "Break", rest: "Rest", depot: "At the depot" };
+const VERBS = { pickup: "Collect", delivery: "Deliver", failed_pickup: "Failed pickup of" };
+
+export const isStop = (step) => step.type in VERBS;
+export const stopsOf = (route) => route.timeline.filter(isStop);
+export const verbOf = (stop) => VERBS[stop.type];
+export const stopName = (step) => NAMES[step.type] ?? `${verbOf(step)} ${step.reference}`;
+export const STATUSES = { planned: "Planned", under_way: "Under way", finished: "Finished" };
+
+/** The towns that it calls at. */
+export function itinerary(route) {
+  const names = stopsOf(route).map(({ location }) => location.name ?? location.postcode ?? "?");
+  return names.filter((name, index) => name !== names[index - 1]).join(" › ");
+}
