@@ -44,4 +44,12 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
-    build_app()(prog_name="backload")
+    try:
+        build_app()(prog_name="backload")
+    except Exception as error:
+        from backload.solver.travel import RoadsUnavailable  # only now, as it loads NumPy
+
+        if not isinstance(error, RoadsUnavailable):
+            raise
+        typer.echo(str(error), err=True)
+        raise SystemExit(2) from None
