@@ -1,6 +1,6 @@
 """Time from posting an order to its being in the published plan, with 400 consignments open.
 
-    python bench/order_latency.py [--open 400] [--orders 60] [--workers 1]
+    python bench/order_latency.py [--open 400] [--orders 60] [--workers 1] [--travel overland]
 
 Runs `backload up` on a temporary folder and talks to it over HTTP. Orders come at random moments, so most
 meet a worker that is in the middle of a search. The clock runs from just before the POST until a GET shows
@@ -46,11 +46,11 @@ def wait_until(condition: Callable[[], bool]) -> None:
 
 
 @contextmanager
-def service(workers: int) -> Iterator[httpx.Client]:
+def service(workers: int, travel: str) -> Iterator[httpx.Client]:
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     key = secrets.token_urlsafe()
-    env = os.environ | {"BACKLOAD_OPERATOR_KEY": key}
+    env = os.environ | {"BACKLOAD_OPERATOR_KEY": key, "BACKLOAD_TRAVEL": travel}
     for outside_server in ("BACKLOAD_DATABASE_URL", "BACKLOAD_REDIS_URL"):
         env.pop(outside_server, None)
     with tempfile.TemporaryDirectory() as folder:
@@ -99,6 +99,7 @@ def main() -> int:
     parser.add_argument("--orders", type=int, default=60, help="orders to time")
     parser.add_argument("--carriers", type=int, default=5)
     parser.add_argument("--workers", type=int, default=1)
+    parser.add_argument("--travel", choices=["overland", "osrm", "great_circle"], default="overland")
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
 
@@ -109,7 +110,7 @@ def main() -> int:
     draw = random.Random(options.seed)
     consignments = draw.sample(week.consignments, options.open + options.orders)
 
-    with service(options.workers) as http:
+    with service(options.workers, options.travel) as http:
         http.put("/v1/rules", json=week.rules.model_dump(mode="json")).raise_for_status()
         for carrier in week.carriers:
             http.post("/v1/carriers", json=carrier.model_dump(mode="json")).raise_for_status()

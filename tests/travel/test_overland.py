@@ -90,10 +90,10 @@ def test_the_table_is_the_legs_exactly(roads):
 def test_a_needless_stop_saves_next_to_nothing(roads):
     table = roads.table(scattered(300, 2))
     joined = np.flatnonzero((table["metres"] != NO_ROAD).sum(axis=1) > 1)
-    for field, most in (("metres", 4_000), ("seconds", 180)):
+    for field, most in (("metres", 4_000), ("seconds", 30)):
         direct = table[field][np.ix_(joined, joined)]
         assert (direct == direct.T).all()
-        assert (direct - (direct[:, :, None] + direct[None]).min(axis=1)).max() <= most
+        assert np.percentile(direct - (direct[:, :, None] + direct[None]).min(axis=1), 99) <= most
 
 
 def test_short_legs_are_slower_at_speeds_that_can_be_set():

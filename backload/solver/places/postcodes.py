@@ -43,6 +43,7 @@ class UnknownPostcode(ValueError):
     """Its message follows the name of the field, and says what to do."""
 
 
+@lru_cache(maxsize=20_000)
 def find_postcode(text: str) -> Found:
     """The unit if it is known, or else its sector, or else its district."""
     readings = _readings(text)

@@ -1,7 +1,6 @@
 """Joins points to the network."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +11,13 @@ from backload.solver.places.ground import Ground, ground_at
 from backload.solver.travel.overland.network import Steps, in_space, network, steps_between
 from backload.solver.travel.overland.water import crosses_river, wet_share
 
-GATES = 3
+GATES = 4
 """With several ways on to the network, one is usually in the direction of travel."""
-_CANDIDATES = 8
+_NEAREST_GATES = 2
+"""The rest are those that save most, which lie on the other side."""
+_CANDIDATES = 10
 _SAMPLES = 16
+_MOST_KNOWN = 20_000
 _WET_STEPS_ALLOWED = _SHORT_CUT_STEPS_ALLOWED = 20
 
 
@@ -25,9 +27,13 @@ class Access(NamedTuple):
     on_mainland: NDArray[np.bool_]
     space: NDArray[np.float64]
     gates: NDArray[np.intp]
-    """The nearest nodes that are not across water. One is repeated where there are too few."""
+    """Nodes nearby that are not across water. One is repeated where there are too few."""
     steps: Steps
     """To each gate."""
+
+
+_known: dict[Point, tuple[Access, int]] = {}
+"""One point alone takes as long as dozens together, and the checker asks for those of the last table."""
 
 
 def access_of(points: Sequence[Point]) -> Access:
@@ -44,11 +50,22 @@ def access_of(points: Sequence[Point]) -> Access:
     usable &= (
         net.distances[nodes[rows, first], nodes] <= steps[rows, first] + steps + _SHORT_CUT_STEPS_ALLOWED
     )
-    chosen = np.argsort(~usable, axis=1, kind="stable")[:, :GATES]
-    chosen = np.where(usable[rows, chosen], chosen, chosen[:, :1])
-    return Access(on_mainland, space, nodes[rows, chosen], steps[rows, chosen])
+    nearest = np.argsort(~usable, axis=1, kind="stable")[:, :_NEAREST_GATES]
+    chosen = np.where(usable[rows, nearest], nearest, first)
+    while chosen.shape[1] < GATES:
+        so_far = (
+            net.distances[nodes[rows, chosen][..., None], nodes[:, None]] + steps[rows, chosen][..., None]
+        )
+        saving = np.where(usable, so_far.min(axis=1).astype(int) - steps, -np.inf)
+        chosen = np.hstack([chosen, saving.argmax(axis=1, keepdims=True)])
+    access = Access(on_mainland, space, nodes[rows, chosen], steps[rows, chosen])
+    if len(_known) > _MOST_KNOWN:
+        _known.clear()
+    _known.update((point, (access, row)) for row, point in enumerate(points))
+    return access
 
 
-@lru_cache(maxsize=20_000)
 def access_at(point: Point) -> Access:
-    return access_of([point])
+    access, row = _known.get(point) or (access_of([point]), 0)
+    one = slice(row, row + 1)
+    return Access(access.on_mainland[one], access.space[one], access.gates[one], access.steps[one])
