@@ -1,5 +1,7 @@
 """The connection to Postgres, the base of every table, and migrations."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime
 from enum import IntEnum
 from pathlib import Path
@@ -68,6 +70,17 @@ _LOCK_SPACE = 0xBAC1
 
 def take_lock(session: Session | Connection, lock: Lock) -> None:
     session.execute(select(func.pg_advisory_xact_lock(_LOCK_SPACE, int(lock))))
+
+
+@contextmanager
+def sharing_lock(session: Session, lock: Lock) -> Iterator[None]:
+    """Keeps out whoever would take the lock, for a block that only reads. Undoing a savepoint lets it go."""
+    savepoint = session.begin_nested()
+    try:
+        session.execute(select(func.pg_advisory_xact_lock_shared(_LOCK_SPACE, int(lock))))
+        yield
+    finally:
+        savepoint.rollback()
 
 
 def open_engine(url: str) -> Engine:

@@ -1,10 +1,10 @@
 """The fixed-request horizon: the part of a route that a new plan may not change."""
 
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 
-from backload.solver.model import Activity, Route, Rules
+from backload.solver.model import Activity, Key, Route, Rules
 
-_STOPS = ("pickup", "delivery", "depot")
+_LONG_AGO = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 def horizon_at(now: datetime, rules: Rules) -> datetime:
@@ -15,16 +15,37 @@ def fixed_count(route: Route, horizon: datetime) -> int:
     """How many activities are fixed: all up to the last stop that the lorry sets off for before the horizon.
 
     The arrival home counts as a stop, so the answer is the whole timeline once the leg home is fixed.
+    What a report has committed stays fixed wherever it now lies.
     """
+    committed = max((count for count, step in enumerate(route.timeline, 1) if step.committed), default=0)
     fixed, under_way = 0, False
     for count, activity in enumerate(route.timeline, 1):
-        if activity.start >= horizon and not under_way:
+        if activity.start >= horizon and not under_way and count > committed:
             return fixed
-        under_way = under_way or activity.type == "drive"
-        if activity.type in _STOPS:
+        under_way = under_way or activity.type == "drive" or activity.committed
+        if activity.is_stop:
             fixed, under_way = count, False
     return len(route.timeline) if under_way else fixed
 
 
 def fixed_part(route: Route, horizon: datetime) -> tuple[Activity, ...]:
     return route.timeline[: fixed_count(route, horizon)]
+
+
+def pickups_fixed_from(route: Route) -> dict[Key, datetime]:
+    """For each consignment, the time that the horizon must pass for its pickup to be fixed."""
+    committed, times, sets_off = fixed_count(route, _LONG_AGO), {}, None
+    for position, activity in enumerate(route.timeline):
+        if sets_off is None and (activity.type == "drive" or activity.is_stop):
+            sets_off = activity.start
+        if activity.type == "pickup":
+            times[activity.key] = _LONG_AGO if position < committed else sets_off or activity.start
+        if activity.is_stop:
+            sets_off = None
+    return times
+
+
+def past_handover(pickup_opens: datetime, now: datetime, rules: Rules) -> bool:
+    """Whether it is too late for a load to change carrier."""
+    minutes = rules.handover_minutes
+    return minutes is not None and now + timedelta(minutes=minutes) > pickup_opens

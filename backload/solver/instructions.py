@@ -1,9 +1,10 @@
 """What people and events ask of the next plan, beyond the scenario."""
 
-from collections.abc import Mapping, Set
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field
+from datetime import datetime
 
-from backload.solver.model import Key
+from backload.solver.model import Interval, Key
 
 
 @dataclass(frozen=True)
@@ -18,10 +19,16 @@ class Instructions:
     """Consignments to take off their routes and place again, as after an amendment."""
 
     pinned_to_route: Set[Key] = frozenset()
-    """Consignments that stay on the route that has them now."""
+    """Consignments that stay on the route that has them now, even if it then breaks a rule."""
 
     pinned_to_carrier: Mapping[Key, str] = field(default_factory=dict)
     """Consignments that only the named carrier may haul."""
 
     declined: Mapping[Key, Set[str]] = field(default_factory=dict)
     """The carriers that will not haul each consignment."""
+
+    withdrawn: Mapping[str, Sequence[datetime]] = field(default_factory=dict)
+    """For each fleet, a time for each vehicle that is out of the shift which holds that time."""
+
+    def withdrawn_from(self, fleet: str, shift: Interval) -> int:
+        return sum(shift.start <= moment < shift.end for moment in self.withdrawn.get(fleet, ()))

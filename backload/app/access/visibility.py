@@ -3,8 +3,12 @@
 from sqlalchemy import Select, false, or_, select
 
 from backload.app.access.caller import Caller, Role
+from backload.app.alerts.tables import AlertRow
+from backload.app.audit.tables import ActionRow
 from backload.app.consignments.tables import ConsignmentRow
 from backload.app.schedules.tables import RouteRow
+from backload.app.vehicles.tables import WithdrawalRow
+from backload.app.webhooks.tables import WebhookRow
 
 
 def sees_carrier(caller: Caller, carrier_id: str) -> bool:
@@ -32,3 +36,36 @@ def visible_routes(caller: Caller) -> Select[RouteRow]:
         return query
     allowed = sees_routes_of(caller, caller.carrier)
     return query.where(RouteRow.carrier_id == caller.carrier if allowed else false())
+
+
+def visible_alerts(caller: Caller) -> Select[AlertRow]:
+    """Those that are only about a route are for its dispatcher."""
+    query = select(AlertRow)
+    if caller.is_operator:
+        return query
+    query = query.where(AlertRow.carrier_id == caller.carrier)
+    return query if caller.role is Role.DISPATCHER else query.where(AlertRow.consignment_id.is_not(None))
+
+
+def visible_actions(caller: Caller) -> Select[ActionRow]:
+    query = select(ActionRow)
+    if caller.is_operator:
+        return query
+    return query.where(ActionRow.carrier_id == caller.carrier if caller.role is Role.DISPATCHER else false())
+
+
+def visible_withdrawals(caller: Caller) -> Select[WithdrawalRow]:
+    query = select(WithdrawalRow)
+    if caller.is_operator:
+        return query
+    allowed = sees_routes_of(caller, caller.carrier)
+    return query.where(WithdrawalRow.carrier_id == caller.carrier if allowed else false())
+
+
+def visible_webhooks(caller: Caller) -> Select[WebhookRow]:
+    """A `carrier` key does not see a dispatcher's."""
+    query = select(WebhookRow)
+    if caller.is_operator:
+        return query
+    query = query.where(WebhookRow.feed == caller.carrier)
+    return query if caller.role is Role.DISPATCHER else query.where(~WebhookRow.sees_routes)

@@ -3,7 +3,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Response
 
 from backload.app.access.dependencies import AnyCaller
-from backload.app.consignments import service
+from backload.app.consignments import changes, service
 from backload.app.consignments.schemas import ConsignmentView, PostedOrder, Status
 from backload.app.dependencies import Tx
 from backload.app.paging import DEFAULT_LIMIT, Cursor, Limit, Page
@@ -53,3 +53,15 @@ def list_consignments(
 @router.get("/{consignment_id}")
 def get_consignment(tx: Tx, caller: AnyCaller, consignment_id: str) -> ConsignmentView:
     return service.get_consignment(tx, caller, consignment_id)
+
+
+@router.put("/{consignment_id}")
+def amend_consignment(tx: Tx, caller: AnyCaller, consignment_id: str, body: PostedOrder) -> ConsignmentView:
+    """Replace the whole order, until its pickup is fixed. This also books a failed pickup again."""
+    return changes.amend(tx, caller, consignment_id, body)
+
+
+@router.delete("/{consignment_id}")
+def cancel_consignment(tx: Tx, caller: AnyCaller, consignment_id: str) -> ConsignmentView:
+    """Until its pickup is fixed. Safe to send again."""
+    return changes.cancel(tx, caller, consignment_id)

@@ -20,6 +20,13 @@ class PostedOrder(Order):
         return Order.model_construct(**{name: getattr(self, name) for name in Order.model_fields})
 
 
+class StopTimes(BaseModel):
+    """When service begins and ends."""
+
+    start: datetime
+    end: datetime
+
+
 class PlannedStop(Stop):
     planned_start: datetime | None = Field(None, description="When service is planned to begin.")
     planned_end: datetime | None = None
@@ -36,6 +43,11 @@ class ConsignmentView(BaseModel):
     reference: str
     carried_by: str | None
     route: str | None = Field(description="Only for the operator and the hauling carrier's dispatcher.")
+    fixed: bool = Field(
+        description="Its pickup is fixed, so it can no longer be amended, cancelled or moved."
+    )
+    pinned_route: str | None = Field(description="Shown as `route` is.")
+    pinned_carrier: str | None
     reason: Reason | None
     detail: str | None
     received_at: datetime

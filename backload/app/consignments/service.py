@@ -1,7 +1,6 @@
 """Posting and reading consignments, as one caller may see them."""
 
 from datetime import datetime
-from uuid import UUID
 
 from sqlalchemy import select
 
@@ -11,10 +10,14 @@ from backload.app.consignments.intake import store_orders
 from backload.app.consignments.schemas import ConsignmentView, PostedOrder, Status
 from backload.app.consignments.status import has_status, status_of
 from backload.app.consignments.tables import ConsignmentRow
+from backload.app.ids import uuid_or_none
 from backload.app.paging import DEFAULT_LIMIT, Page, bad_cursor, cut
 from backload.app.periods import Period
 from backload.app.problems import Problem
 from backload.app.runtime import Transaction
+from backload.app.setup.revisions import load_setup
+from backload.solver.horizon import horizon_at
+from backload.solver.model import Rules
 
 
 def post_order(tx: Transaction, caller: Caller, order: PostedOrder) -> tuple[ConsignmentView, bool]:
@@ -23,18 +26,20 @@ def post_order(tx: Transaction, caller: Caller, order: PostedOrder) -> tuple[Con
     if receipt.outcome == "conflict":
         message = f"is already used by consignment {receipt.row.id}, whose content differs; choose another"
         raise Problem.in_field("reference", message, 409)
-    return view_of(receipt.row, caller, tx.now), receipt.outcome == "stored"
+    return view_of(receipt.row, caller, tx.now, load_setup(tx).rules), receipt.outcome == "stored"
 
 
 def find_consignment(tx: Transaction, caller: Caller, consignment_id: str) -> ConsignmentRow:
-    row = tx.session.scalar(visible_consignments(caller).where(ConsignmentRow.id == _uuid(consignment_id)))
+    row = tx.session.scalar(
+        visible_consignments(caller).where(ConsignmentRow.id == uuid_or_none(consignment_id))
+    )
     if row is None:
         raise Problem.not_found("consignment")
     return row
 
 
 def get_consignment(tx: Transaction, caller: Caller, consignment_id: str) -> ConsignmentView:
-    return view_of(find_consignment(tx, caller, consignment_id), caller, tx.now)
+    return view_of(find_consignment(tx, caller, consignment_id), caller, tx.now, load_setup(tx).rules)
 
 
 def list_consignments(
@@ -60,16 +65,17 @@ def list_consignments(
         query = query.where(period.holds(ConsignmentRow.collect_from))
     if cursor:
         # Not limited to what is visible: the page's last load may since have moved to another haulier.
-        last = tx.session.scalar(select(sequence).where(ConsignmentRow.id == _uuid(cursor)))
+        last = tx.session.scalar(select(sequence).where(ConsignmentRow.id == uuid_or_none(cursor)))
         if last is None:
             raise bad_cursor()
         query = query.where(sequence < last if newest_first else sequence > last)
     found = tx.session.scalars(query.order_by(sequence.desc() if newest_first else sequence).limit(limit + 1))
     rows, following = cut(found.all(), limit, lambda row: str(row.id))
-    return Page(items=[view_of(row, caller, tx.now) for row in rows], next=following)
+    rules = load_setup(tx).rules
+    return Page(items=[view_of(row, caller, tx.now, rules) for row in rows], next=following)
 
 
-def view_of(row: ConsignmentRow, caller: Caller, now: datetime) -> ConsignmentView:
+def view_of(row: ConsignmentRow, caller: Caller, now: datetime, rules: Rules) -> ConsignmentView:
     stops = [dict(stop) for stop in (row.content["pickup"], *row.content["deliveries"])]
     for stop, times in zip(stops, row.stop_times or (), strict=False):
         stop.update(planned_start=times["start"], planned_end=times["end"])
@@ -81,6 +87,9 @@ def view_of(row: ConsignmentRow, caller: Caller, now: datetime) -> ConsignmentVi
             "carrier": row.carrier_id,
             "carried_by": row.carried_by,
             "route": row.route_id if sees_routes_of(caller, row.carried_by) else None,
+            "fixed": row.fixed_from is not None and row.fixed_from < horizon_at(now, rules),
+            "pinned_route": row.pinned_route if sees_routes_of(caller, row.carried_by) else None,
+            "pinned_carrier": row.pinned_carrier,
             "reason": row.reason,
             "detail": row.detail,
             "received_at": row.received_at.replace(microsecond=0),
@@ -88,10 +97,3 @@ def view_of(row: ConsignmentRow, caller: Caller, now: datetime) -> ConsignmentVi
             "deliveries": stops[1:],
         }
     )
-
-
-def _uuid(text: str) -> UUID | None:
-    try:
-        return UUID(text)
-    except ValueError:
-        return None

@@ -34,6 +34,8 @@ def in_state(state: State) -> ColumnElement[bool]:
 
 
 def awaits_a_route(now: datetime, rules: Rules) -> ColumnElement[bool]:
-    """New, or unscheduled with a pickup that could still be made."""
+    """New, or unscheduled with a pickup that could still be made. A failed pickup waits for its owner."""
     in_time = ConsignmentRow.collect_by >= now - timedelta(minutes=rules.max_late_minutes)
-    return in_state("received") | and_(in_state("unscheduled"), in_time)
+    return in_state("received") | and_(
+        in_state("unscheduled"), in_time, ConsignmentRow.reason != "pickup_failed"
+    )

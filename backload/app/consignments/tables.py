@@ -2,7 +2,7 @@ from datetime import datetime
 from typing import Literal
 from uuid import UUID
 
-from sqlalchemy import ForeignKey, Identity, Index, Text, UniqueConstraint, text
+from sqlalchemy import ARRAY, ForeignKey, Identity, Index, Text, UniqueConstraint, text
 from sqlalchemy.orm import Mapped, mapped_column
 
 from backload.app.database import Base, Json
@@ -52,6 +52,14 @@ class ConsignmentRow(Base):
     delivered_at: Mapped[datetime | None] = mapped_column(index=True)
     reason: Mapped[str | None]
     detail: Mapped[str | None]
+
+    pinned_route: Mapped[str | None]
+    pinned_carrier: Mapped[str | None] = mapped_column(ForeignKey("carriers.id"))
+    declined_by: Mapped[list[str]] = mapped_column(ARRAY(Text), server_default="{}")
+    last_haulier: Mapped[str | None] = mapped_column(ForeignKey("carriers.id"))
+    """Outlasts `carried_by` while the load is between routes."""
+    fixed_from: Mapped[datetime | None]
+    """Its pickup is fixed once the horizon has passed this."""
 
 
 class ConsignmentRevisionRow(Base):

@@ -68,7 +68,7 @@ def scenario_at(tx: Transaction, number: int, *, latest_setup: bool = False) -> 
         .join(
             wording, (wording.consignment_id == ConsignmentRow.id) & (wording.revision == placed.c.revision)
         )
-        .where(placed.c.state != "cancelled")
+        .where(placed.c.state.in_(("scheduled", "unscheduled")))
         .order_by(ConsignmentRow.sequence)
     )
     consignments = [
@@ -134,7 +134,9 @@ def _with_retired_fleets(tx: Transaction, setup: Setup, routes: list[tuple[Route
             orphans[route.fleet].append((route, revision))
     carriers = dict(setup.carriers)
     for fleet_id, worked in orphans.items():
-        then = load_setup(tx, max(revision for _, revision in worked))
+        # A report can change a route after its fleet has gone.
+        revisions = range(max(revision for _, revision in worked), 0, -1)
+        then = next(old for old in (load_setup(tx, number) for number in revisions) if fleet_id in old.fleets)
         fleet = then.fleets[fleet_id]
         span = Interval(start=worked[0][0].start, end=max(route.end for route, _ in worked))
         shifts = {shift for route, _ in worked if (shift := shift_holding(route, fleet, then.zone))}

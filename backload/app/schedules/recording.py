@@ -7,15 +7,20 @@ from datetime import datetime, timedelta
 from sqlalchemy import ARRAY, ColumnElement, Text, any_, delete, literal, select
 
 from backload.app.access.caller import Caller
+from backload.app.alerts.raising import Trouble, review_routes
+from backload.app.alerts.troubles import troubles_on
 from backload.app.bulk import insert_rows, update_rows
 from backload.app.carriers.shifts import shift_holding
 from backload.app.database import Json
+from backload.app.events.feeds import announce, route_changed
 from backload.app.runtime import Transaction
-from backload.app.schedules.placements import Load, left_out, on_route, record_placements
+from backload.app.schedules.news import tell_of
+from backload.app.schedules.placements import Load, Placement, on_route, record_placements
 from backload.app.schedules.tables import RouteRow, RouteVersionRow, VersionRow
 from backload.app.setup.revisions import Setup
-from backload.solver.check import measure_route
-from backload.solver.model import Key, Route, Scenario, Unscheduled, Version
+from backload.solver.check import Measure, measure_route
+from backload.solver.horizon import horizon_at
+from backload.solver.model import Consignment, Key, Route, Version
 
 _ID_LETTERS = "23456789ABCDEFGHJKMNPQRSTVWXYZ"  # none that is misread for another on a run sheet
 
@@ -40,14 +45,15 @@ def record_version(
     cause: str,
     *,
     setup: Setup,
-    scenario: Scenario,
+    consignments: Mapping[Key, Consignment],
     version: Version,
-    unscheduled: Iterable[Unscheduled],
+    off_route: Iterable[Placement],
     loads: Mapping[Key, Load],
+    terms: Mapping[str, Setup] | None = None,
 ) -> int:
-    """Return its number. The caller holds `Lock.PLAN`, and has checked the version.
+    """Store it with its events and alerts, and return its number. The caller holds `Lock.PLAN`.
 
-    `loads` has every consignment that is on a changed route or in `unscheduled`.
+    `loads` has every consignment on a changed route. `terms` has the routes that keep an older setup.
     """
     latest = latest_version(tx)
     number = latest.number + 1 if latest else 1
@@ -59,41 +65,67 @@ def record_version(
     }
     insert_rows(tx.session, VersionRow, [{"number": number, **head}])
 
-    rows = [{"version": number, **row} for row in _route_rows(tx, setup, scenario, version.changed)]
-    bodies = dict.fromkeys(version.removed) | {row["id"]: row["body"] for row in rows}
-    stored = set(tx.session.scalars(select(RouteRow.id).where(among_routes(bodies))))
+    touched = [*version.removed, *(route.id for route in version.changed)]
+    heads = select(RouteRow.id, RouteRow.carrier_id, RouteRow.locked, RouteRow.body)
+    stored = {found.id: found for found in tx.session.execute(heads.where(among_routes(touched)))}
+    rows: list[Json] = []
+    troubles: list[Trouble] = []
+    placements = list(off_route)
+    for route in version.changed:
+        own, old = (terms or {}).get(route.id, setup), stored.get(route.id)
+        fleet, haulier = own.fleets[route.fleet], haulier_of(route.fleet, own)
+        measure = measure_route(route, fleet, consignments, own.rules, tx.runtime.roads(own.travel))
+        rows.append({"version": number, "carrier_id": haulier, **_columns(route, measure, own)})
+        placements += on_route(route, haulier, loads)
+        has_late_stop = any(stop.late_seconds for stop in measure.stops)
+        troubles += troubles_on(
+            route,
+            Route.model_validate(old.body) if old and has_late_stop else None,
+            measure,
+            haulier=haulier,
+            terms=own,
+            horizon=horizon_at(version.as_of, setup.rules),
+            loads=loads,
+            locked=bool(old and old.locked),
+        )
+
     if version.removed:
         tx.session.execute(delete(RouteRow).where(among_routes(version.removed)))
     update_rows(tx.session, RouteRow, [row for row in rows if row["id"] in stored])
     insert_rows(tx.session, RouteRow, [row for row in rows if row["id"] not in stored])
+    bodies = dict.fromkeys(version.removed) | {row["id"]: row["body"] for row in rows}
     changes = [{"route_id": name, "version": number, "body": body} for name, body in bodies.items()]
     insert_rows(tx.session, RouteVersionRow, changes)
 
-    placements = [left_out(entry, loads) for entry in unscheduled]
-    for route, row in zip(version.changed, rows, strict=True):
-        placements += on_route(route, row["carrier_id"], loads)
+    tell_of(tx, placements)
     record_placements(tx, number, placements)
+    runners = {name: stored[name].carrier_id for name in version.removed}
+    runners |= {row["id"]: row["carrier_id"] for row in rows}
+    announce(tx, (notice for name, carrier in runners.items() for notice in route_changed(name, carrier)))
+    review_routes(tx, touched, troubles)
     return number
 
 
-def _route_rows(tx: Transaction, setup: Setup, scenario: Scenario, routes: Iterable[Route]) -> Iterator[Json]:
-    hauliers, consignments = scenario.carriers_by_fleet(), scenario.consignments_by_key()
-    roads = tx.runtime.roads(setup.travel)
-    for route in routes:
-        measure = measure_route(route, setup.fleets[route.fleet], consignments, setup.rules, roads)
-        yield {
-            "id": route.id,
-            "fleet_id": route.fleet,
-            "carrier_id": hauliers[route.fleet],
-            "setup_revision": setup.revision,
-            "body": route.model_dump(mode="json"),
-            "starts_at": route.start,
-            "ends_at": route.end,
-            "open_until": open_until(route, setup),
-            "cost": route.cost,
-            "km": measure.km,
-            "empty_km": measure.empty_km,
-        }
+def haulier_of(fleet_id: str, setup: Setup) -> str:
+    runners = (
+        carrier for carrier in setup.carriers.values() for fleet in carrier.fleets if fleet.id == fleet_id
+    )
+    return next(runners).id
+
+
+def _columns(route: Route, measure: Measure, setup: Setup) -> Json:
+    return {
+        "id": route.id,
+        "fleet_id": route.fleet,
+        "setup_revision": setup.revision,
+        "body": route.model_dump(mode="json"),
+        "starts_at": route.start,
+        "ends_at": route.end,
+        "open_until": open_until(route, setup),
+        "cost": route.cost,
+        "km": measure.km,
+        "empty_km": measure.empty_km,
+    }
 
 
 def open_until(route: Route, setup: Setup) -> datetime:

@@ -12,7 +12,7 @@ RouteStatus = Literal["planned", "under_way", "finished"]
 class ActivityView(Activity):
     fixed: bool = Field(description="No new plan will change it.")
     consignment: UUID | None = None
-    location: Location | None = None
+    location: Location | None = None  # of every stop
     weight_kg: float = Field(description="On board when it ends.")
     pallets: float
 
@@ -30,6 +30,11 @@ class RouteView(BaseModel):
     cost: float
     km: float
     empty_km: float
+    locked: bool
+    registration: str | None
+    driver: str | None
+    departed_at: datetime | None = Field(description="As reported.")
+    returned_at: datetime | None
     timeline: list[ActivityView]
 
 

@@ -8,6 +8,7 @@ from sqlalchemy import select, tuple_
 from backload.app.access.caller import Caller, Role
 from backload.app.access.visibility import visible_routes
 from backload.app.consignments.tables import ConsignmentRow
+from backload.app.database import Lock, take_lock
 from backload.app.paging import DEFAULT_LIMIT, Page, bad_cursor, cut
 from backload.app.periods import Period
 from backload.app.problems import Problem
@@ -25,6 +26,13 @@ def find_route(tx: Transaction, caller: Caller, route_id: str) -> RouteRow:
     if row is None:
         raise Problem.not_found("route")
     return row
+
+
+def route_to_change(tx: Transaction, caller: Caller, route_id: str) -> RouteRow:
+    """No plan can now be published until this transaction ends."""
+    take_lock(tx.session, Lock.PLAN)
+    tx.session.expire_all()
+    return find_route(tx, caller, route_id)
 
 
 def get_route(tx: Transaction, caller: Caller, route_id: str) -> RouteView:
@@ -57,7 +65,7 @@ def list_routes(
 def views_of(tx: Transaction, rows: Sequence[RouteRow]) -> list[RouteView]:
     routes = [Route.model_validate(row.body) for row in rows]
     # By key and not by route, since a version published a moment ago may have moved a load.
-    references = {key.reference for route in routes for key in route.keys}
+    references = {step.reference for route in routes for step in route.timeline if step.reference}
     found = tx.session.scalars(select(ConsignmentRow).where(ConsignmentRow.reference.in_(references)))
     loads = {Key(load.carrier_id, load.reference): load for load in found}
     horizon = horizon_at(tx.now, load_setup(tx).rules)
@@ -79,6 +87,11 @@ def views_of(tx: Transaction, rows: Sequence[RouteRow]) -> list[RouteView]:
                 cost=row.cost,
                 km=round(row.km, 1),
                 empty_km=round(row.empty_km, 1),
+                locked=row.locked,
+                registration=row.registration,
+                driver=row.driver,
+                departed_at=route.departed_at,
+                returned_at=route.returned_at,
                 timeline=_timeline(route, fixed, depot, loads),
             )
         )
@@ -91,7 +104,9 @@ def _timeline(
     views, aboard = [], {"weight_kg": 0.0, "pallets": 0.0}
     for index, activity in enumerate(route.timeline):
         where: dict[str, object] = {"location": depot} if activity.type == "depot" else {}
-        if activity.serves:
+        if activity.type == "failed_pickup":
+            where = {"consignment": loads[activity.key].id}
+        elif activity.serves:
             load = loads[activity.key]
             drops = load.content["deliveries"]
             stop = [load.content["pickup"], *drops][activity.stop_index]

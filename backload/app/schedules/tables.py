@@ -1,7 +1,7 @@
 from datetime import datetime
 from uuid import UUID
 
-from sqlalchemy import ForeignKey, Index, Text
+from sqlalchemy import ForeignKey, Index, Text, false
 from sqlalchemy.orm import Mapped, mapped_column
 
 from backload.app.consignments.tables import State
@@ -42,6 +42,9 @@ class RouteRow(Base):
     cost: Mapped[float]
     km: Mapped[float]
     empty_km: Mapped[float]
+    locked: Mapped[bool] = mapped_column(server_default=false())
+    registration: Mapped[str | None]
+    driver: Mapped[str | None]
 
 
 class RouteVersionRow(Base):

@@ -9,7 +9,12 @@ from backload.solver.model import Activity, Route
 
 def with_arrival(route: Route) -> tuple[Activity, ...]:
     """The timeline, closed by the depot call that its arrival home becomes if the lorry goes out again."""
-    return (*route.timeline, Activity(type="depot", start=route.end, end=route.end))
+    calls = (_call(step.start) if step.type == "depot" else step for step in route.timeline)
+    return (*calls, _call(route.end))
+
+
+def _call(moment: datetime) -> Activity:
+    return Activity(type="depot", start=moment, end=moment)
 
 
 def fixed_activities(route: Route | None, horizon: datetime) -> tuple[Activity, ...]:
@@ -18,10 +23,10 @@ def fixed_activities(route: Route | None, horizon: datetime) -> tuple[Activity, 
     timeline = with_arrival(route)
     fixed = 0
     for position, activity in enumerate(timeline):
-        if activity.serves or activity.type == "depot":
+        if activity.is_stop:
             approach = timeline[fixed:position]
             sets_off = next((step.start for step in approach if step.type == "drive"), activity.start)
-            if sets_off >= horizon:
+            if sets_off >= horizon and not any(step.committed for step in timeline[fixed:]):
                 break
             fixed = position + 1
     return timeline[:fixed]

@@ -8,7 +8,7 @@ from backload.solver.model import Fleet, Route, Rules
 from backload.solver.model.rules import MAX_REST_MINUTES
 
 _DRIVING = {"drive"}
-_WORK = {*_DRIVING, "pickup", "delivery"}
+_WORK = {*_DRIVING, "pickup", "delivery", "failed_pickup"}
 _DUTY = {*_WORK, "wait", "break", "depot"}
 
 

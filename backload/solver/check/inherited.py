@@ -20,9 +20,12 @@ _CAN_PERSIST = {*_CAN_BE_FORCED, Rule.WEIGHT, Rule.PALLETS, Rule.FEATURE, Rule.P
 
 
 def new_faults(
-    route: Route, faults: list[Fault], old_faults: list[Fault], fixed: int, disturbed: bool
+    route: Route, faults: list[Fault], old_faults: list[Fault], fixed: int, disturbed: bool, overruled: bool
 ) -> Iterator[Fault]:
-    """`fixed` counts the activities of the old route that the version had to keep."""
+    """`fixed` counts the activities of the old route that the version had to keep.
+
+    An `overruled` route takes on nothing new, and keeps a load only because a person has pinned it there.
+    """
     loads_again = next(
         (at for at, step in enumerate(route.timeline) if at >= fixed and step.type == "pickup"), None
     )
@@ -36,6 +39,8 @@ def new_faults(
             continue
         # A route under way keeps the rates that it was planned under.
         if precedent and (fault.rule in _CAN_PERSIST or (fault.rule is Rule.COST and fixed)):
+            continue
+        if overruled and fault.rule in _CAN_PERSIST:
             continue
         before_new_work = loads_again is None or (fault.position is not None and fault.position < loads_again)
         if disturbed and fixed and fault.rule in _CAN_BE_FORCED and before_new_work:

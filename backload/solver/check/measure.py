@@ -109,6 +109,8 @@ def _drive(
             driven += activity.seconds
         elif activity.type == "depot":
             arrive(position, fleet.depot)
+        elif activity.type == "failed_pickup":
+            arrive(position, activity.location)
         elif activity.serves:
             stop = stop_of(activity, consignments)
             arrive(position, stop.location if stop else None)

@@ -35,7 +35,7 @@ def stop_faults(route: Route, measure: Measure, rules: Rules) -> Iterator[Fault]
         already_on_site = (
             previous is not None
             and previous.stop.location.point == call.stop.location.point
-            and all(between.type != "depot" for between in route.timeline[previous.position : call.position])
+            and not any(between.is_stop for between in route.timeline[previous.position + 1 : call.position])
         )
         for rule, problem, excess in _problems(call, rules, already_on_site):
             message = f"{stop_name(call.activity)} at {call.stop.location} {problem}."

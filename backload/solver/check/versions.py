@@ -21,14 +21,15 @@ def check_version(
     *,
     disturbed: Collection[str] = (),
     may_drop: Collection[Key] = (),
+    pinned: Collection[Key] = (),
 ) -> list[Fault]:
     """The faults that `version` would bring into the routes `before`; those already there are not its own.
 
     A route named in `disturbed` may break time limits while it only delivers what it has on board.
-    Consignments in `may_drop` may leave the plan.
+    Consignments in `may_drop` may leave the plan. A route may break a limit to keep one that is `pinned`.
     """
     routes = {route.id: route for route in before}
-    return list(_version_faults(RouteChecker(scenario, roads), routes, version, disturbed, may_drop))
+    return list(_version_faults(RouteChecker(scenario, roads), routes, version, disturbed, may_drop, pinned))
 
 
 def check_history(
@@ -67,6 +68,7 @@ def _version_faults(
     version: Version,
     disturbed: Collection[str] = (),
     may_drop: Collection[Key] = (),
+    pinned: Collection[Key] = (),
 ) -> Iterator[Fault]:
     horizon = version.as_of + timedelta(minutes=checker.scenario.rules.notice_minutes)
     touched = [*version.removed, *(route.id for route in version.changed)]
@@ -83,7 +85,9 @@ def _version_faults(
         faults, _ = checker.check(route)
         fixed = len(fixed_activities(old, horizon))
         if faults and old and old.fleet == route.fleet:
-            yield from new_faults(route, faults, checker.check(old)[0], fixed, route.id in disturbed)
+            overruled = set(route.keys) <= set(old.keys) and any(key in pinned for key in route.keys)
+            old_faults = checker.check(old)[0]
+            yield from new_faults(route, faults, old_faults, fixed, route.id in disturbed, overruled)
         else:
             yield from faults
         if old is None or (not fixed and checker.shift_of(old) != checker.shift_of(route)):

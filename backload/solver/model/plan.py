@@ -1,5 +1,6 @@
 """Plans, their routes, and the versions that make up a history."""
 
+import operator
 from collections.abc import Iterable
 from datetime import datetime
 from typing import Annotated, Literal, Self
@@ -8,8 +9,9 @@ from pydantic import ConfigDict, Field, model_validator
 
 from backload.solver.model.consignment import Key
 from backload.solver.model.fields import Instant, Model
+from backload.solver.model.location import Location
 
-ActivityType = Literal["drive", "wait", "break", "rest", "depot", "pickup", "delivery"]
+ActivityType = Literal["drive", "wait", "break", "rest", "depot", "pickup", "delivery", "failed_pickup"]
 Reason = Literal[
     "over_capacity",
     "missing_feature",
@@ -18,6 +20,7 @@ Reason = Literal[
     "drivers_hours",
     "no_vehicle_free",
     "not_permitted",
+    "pickup_failed",
 ]
 
 
@@ -38,6 +41,13 @@ class Activity(Output):
     carrier: str | None = Field(None, exclude_if=_absent)
     reference: str | None = Field(None, exclude_if=_absent)
     drop: int | None = Field(None, ge=1, exclude_if=_absent)
+    location: Location | None = Field(None, exclude_if=_absent)
+    """Of a failed pickup, whose consignment may since have been amended or cancelled."""
+    committed: bool = Field(False, exclude_if=operator.not_)
+    """The route is fixed up to here, even if a report has moved this beyond the horizon."""
+    arrived_at: Instant | None = Field(None, exclude_if=_absent)
+    completed_at: Instant | None = Field(None, exclude_if=_absent)
+    departed_at: Instant | None = Field(None, exclude_if=_absent)
 
     @model_validator(mode="after")
     def _names_its_stop(self) -> Self:
@@ -45,12 +55,19 @@ class Activity(Output):
             raise ValueError(f"a {self.type} needs carrier and reference")
         if self.type == "delivery" and self.drop is None:
             raise ValueError("a delivery needs drop")
+        if self.type == "failed_pickup" and self.location is None:
+            raise ValueError("a failed_pickup needs location")
         return self
 
     @property
     def serves(self) -> bool:
         """Whether this is a pickup or a delivery."""
         return self.type in ("pickup", "delivery")
+
+    @property
+    def is_stop(self) -> bool:
+        """Whether it ends a leg."""
+        return self.type in ("pickup", "delivery", "depot", "failed_pickup")
 
     @property
     def key(self) -> Key:
@@ -73,6 +90,8 @@ class Route(Output):
     fleet: str
     cost: float
     timeline: Annotated[tuple[Activity, ...], Field(min_length=1)]
+    departed_at: Instant | None = Field(None, exclude_if=_absent)
+    returned_at: Instant | None = Field(None, exclude_if=_absent)
 
     @property
     def start(self) -> datetime:

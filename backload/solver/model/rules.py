@@ -27,7 +27,7 @@ class Rules(Model):
         0, description="Added to a stop, unless the stop before it was at the same place."
     )
     handover_minutes: Minutes | None = Field(
-        None, description="A load does not change carrier later than this before its planned pickup."
+        None, description="A load does not change carrier later than this before its pickup opens."
     )
     min_saving_per_route: Pounds = Field(
         1, description="An improvement must save this much for each route that it alters."

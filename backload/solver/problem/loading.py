@@ -23,7 +23,10 @@ def _stays(problem: Problem, opened: OpenRoute, vehicle: int, key: Key) -> bool:
     if key not in problem.indices or key in problem.situation.instructions.released:
         return False
     arrays = problem.space.arrays
-    return bool(arrays["allowed"][problem.indices[key], arrays["vehicles"]["fleet"][vehicle]])
+    allowed = (
+        problem.permitted if key in problem.situation.instructions.pinned_to_route else arrays["allowed"]
+    )
+    return bool(allowed[problem.indices[key], arrays["vehicles"]["fleet"][vehicle]])
 
 
 def _breaks_lifo(problem: Problem, opened: OpenRoute, nodes: list[int]) -> int | None:
@@ -41,7 +44,7 @@ def _breaks_lifo(problem: Problem, opened: OpenRoute, nodes: list[int]) -> int |
 
 
 def _shed(problem: Problem, opened: OpenRoute, vehicle: int, nodes: list[int]) -> list[int]:
-    """Give up consignments that are not on board, pinned ones last, until the route is valid."""
+    """Give up consignments that are neither on board nor pinned, until the route is valid."""
     space, pinned = problem.space, problem.situation.instructions.pinned_to_route
 
     def without(index: int) -> list[int]:
@@ -50,24 +53,23 @@ def _shed(problem: Problem, opened: OpenRoute, vehicle: int, nodes: list[int]) -
     while (in_the_way := _breaks_lifo(problem, opened, nodes)) is not None:
         nodes = without(in_the_way)
     while space.price(vehicle, nodes) == INFEASIBLE:
-        loose = [problem.owners[node] for node in reversed(nodes) if problem.stop(node)[1] == 0]
+        stops = map(problem.stop, reversed(nodes))
+        loose = [problem.indices[key] for key, stop in stops if stop == 0 and key not in pinned]
         if not loose:
             break
-        nodes = without(
-            min(
-                loose, key=lambda index: (problem.keys[index] in pinned, space.price(vehicle, without(index)))
-            )
-        )
+        nodes = without(min(loose, key=lambda index: space.price(vehicle, without(index))))
     return nodes
 
 
-def timetable_regardless(problem: Problem, vehicle: int, nodes: list[int], route: Route) -> Route:
-    """Timetable stops that must be served although they break a rule, relaxing as little as will do."""
+def least_breach(problem: Problem, route_id: str, vehicle: int, nodes: list[int]) -> Route | None:
+    """Timetable stops even if they break a rule, relaxing as little as will do. None if there is no road."""
     space = problem.space
     table = space.arrays["vehicles"]
     strict = table[vehicle].copy()
-    relaxations = (
-        {"lenient": True, "until": FOREVER, "max_grams": FOREVER, "max_pallets": FOREVER},
+    relaxations: tuple[dict[str, int], ...] = (
+        {},
+        {"max_grams": FOREVER, "max_pallets": FOREVER},
+        {"lenient": True, "until": FOREVER},
         {"max_duty": FOREVER, "max_driving": FOREVER},
         {"break_after_work": FOREVER},
     )
@@ -76,10 +78,15 @@ def timetable_regardless(problem: Problem, vehicle: int, nodes: list[int], route
             for name, value in relaxation.items():
                 table[name][vehicle] = value
             if space.price(vehicle, nodes) < INFEASIBLE:
-                return route_of(problem, route.id, vehicle, nodes)
-        return route
+                return route_of(problem, route_id, vehicle, nodes)
+        return None
     finally:
         table[vehicle] = strict
+
+
+def timetable_regardless(problem: Problem, vehicle: int, nodes: list[int], route: Route) -> Route:
+    """The route with these stops, which must be served although they break a rule."""
+    return least_breach(problem, route.id, vehicle, nodes) or route
 
 
 def _load(problem: Problem, opened: OpenRoute, vehicle: int, loaded: Loaded) -> None:

@@ -1,22 +1,20 @@
 """Which fleets may carry which consignments."""
 
-from datetime import timedelta
 from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
+from backload.solver.horizon import past_handover
 from backload.solver.model import Consignment
 from backload.solver.problem.situation import Situation
 
 
-def _sole_haulier(situation: Situation, consignment: Consignment) -> str | None:
+def sole_haulier(situation: Situation, consignment: Consignment) -> str | None:
     if pinned := situation.instructions.pinned_to_carrier.get(consignment.key):
         return pinned
-    handover = situation.scenario.rules.handover_minutes
-    if handover is None or situation.now is None:
-        return None
-    if situation.now + timedelta(minutes=handover) <= consignment.pickup.earliest:
+    rules = situation.scenario.rules
+    if situation.now is None or not past_handover(consignment.pickup.earliest, situation.now, rules):
         return None
     haulier = situation.hauliers.get(consignment.key)
     return None if haulier in situation.instructions.declined.get(consignment.key, ()) else haulier
@@ -42,7 +40,7 @@ def permissions(situation: Situation) -> tuple[NDArray[np.bool_], NDArray[np.boo
         permitted[index] = partners(consignment.carrier, consignment.shareable)
         if consignment.requires:
             equipped[index] = having(consignment.requires)
-        if sole := _sole_haulier(situation, consignment):
+        if sole := sole_haulier(situation, consignment):
             permitted[index] &= carriers == sole
         for refuser in situation.instructions.declined.get(consignment.key, ()):
             permitted[index] &= carriers != refuser

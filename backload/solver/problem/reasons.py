@@ -7,6 +7,7 @@ import numpy as np
 from backload.solver.kernels import entries
 from backload.solver.model import Consignment, Reason, Unscheduled
 from backload.solver.model.fields import to_epoch
+from backload.solver.problem.permissions import sole_haulier
 from backload.solver.problem.problem import Problem
 from backload.solver.travel.roads import NO_ROAD
 
@@ -102,6 +103,17 @@ class _Inquiry:
         )
 
     def _not_permitted(self) -> Verdict:
+        situation = self.problem.situation
+        if sole_haulier(situation, self.consignment):
+            return "not_permitted", (
+                "A pin or the handover time holds it to a carrier that cannot carry it. "
+                "Remove the pin, or ask the operator to pin it to another."
+            )
+        if situation.instructions.declined.get(self.consignment.key):
+            return "not_permitted", (
+                "Only a carrier that has declined it, or is not allowed to take it, could carry it. "
+                "Change its windows, or add a vehicle."
+            )
         fix = (
             "Ask the operator about cooperating more widely"
             if self.consignment.shareable

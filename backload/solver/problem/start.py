@@ -75,7 +75,7 @@ def _serve(start: Start, activity: Activity, consignment: Consignment, rules: Ru
     start.cost += rules.late_cost_per_hour * max(0, math.ceil((late - rules.grace_minutes * 60) / 3600))
 
 
-def _count_hours(start: Start, activity: Activity, fleet: Fleet) -> None:
+def count_hours(start: Start, activity: Activity, fleet: Fleet) -> None:
     seconds = activity.seconds
     if activity.type == "rest":
         start.cost += fleet.cost.per_night_out
@@ -114,17 +114,20 @@ def start_of(
     ending = None
     if last.type == "depot":
         ending = kept[:-1]
-    elif fixed == len(route.timeline) and (not last.serves or last.end < horizon):
+    elif fixed == len(route.timeline) and (not last.is_stop or last.end < horizon):
         ending, kept = kept, (*kept, Activity(type="depot", start=last.end, end=last.end))
     kept = (*kept, *_pauses_until(route, fixed, horizon, rules))
     start = Start(
         kept, ending, fleet.depot.point, cost=fleet.cost.per_route, duty_start=to_epoch(route.start)
     )
     for activity in kept:
-        _count_hours(start, activity, fleet)
+        count_hours(start, activity, fleet)
         if activity.type == "depot":
             _arrive(start, fleet.depot.point, fleet, roads)
             start.served_place, start.ending_cost = None, start.cost
+        elif activity.type == "failed_pickup" and activity.location:
+            _arrive(start, activity.location.point, fleet, roads)
+            start.served_place = None
         elif activity.serves:
             consignment = consignments[activity.key]
             _arrive(start, consignment.stops[activity.stop_index].location.point, fleet, roads)

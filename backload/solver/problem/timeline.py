@@ -46,4 +46,12 @@ def route_of(problem: Problem, route_id: str, vehicle: int, nodes: Sequence[int]
                 last = last.model_copy(update={"end": timeline[0].start})
             timeline = [*kept, last, *timeline]
             cost += start.cost if start.ending is None else start.ending_cost
-    return Route(id=route_id, fleet=problem.fleet_of(vehicle), cost=round(cost, 2), timeline=tuple(timeline))
+    returned_at = opened.route.returned_at if opened else None
+    return Route(
+        id=route_id,
+        fleet=problem.fleet_of(vehicle),
+        cost=round(cost, 2),
+        timeline=tuple(timeline),
+        departed_at=opened.route.departed_at if opened else None,
+        returned_at=returned_at if returned_at == timeline[-1].end else None,
+    )

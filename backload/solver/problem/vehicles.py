@@ -113,6 +113,10 @@ class Vehicles:
             return None
         shift, alone = shift_of(opened.route, fleet), {"bound": True, "count": 1}
         if opened.start is not None:
+            if shift is None:  # it left before its shift began
+                ends = to_epoch(opened.route.start), to_epoch(opened.route.end)
+                spans = enumerate(self._shifts(fleet))
+                shift = next((number for number, (opens, _) in spans if ends[0] < opens < ends[1]), None)
             row = self._fleets[fleet.id] | {"until": 0 if shift is None else self._shifts(fleet)[shift][1]}
             return self._add(row | _under_way(opened.start, row, self._places) | alone)
         return self.by_shift.get((fleet.id, shift))
@@ -120,6 +124,10 @@ class Vehicles:
     def _count_those_taken(self) -> None:
         """Standing routes and those under way have their vehicles. Pinned ones come next."""
         situation, fleets = self._situation, self._situation.fleets
+        for (name, number), row in self.by_shift.items():
+            if dated := fleets[name].shifts:
+                out = situation.instructions.withdrawn_from(name, dated[number or 0])
+                self._rows[row]["count"] = max(0, self._rows[row]["count"] - out)
         started = [opened.route for opened in situation.open if opened.start is not None]
         for route in (*situation.standing, *started):
             # After a delay or a change of shifts, a route can hold its lorry in more than one.

@@ -2,9 +2,10 @@
 
 from collections import Counter
 
+from backload.app.carriers.shifts import shift_holding
 from backload.app.runtime import Runtime
 from backload.solver.check import check_version
-from backload.solver.model import Key
+from backload.solver.model import Key, Route
 from backload.workers.planning.snapshot import Snapshot
 from backload.workers.planning.solve import Proposal
 
@@ -14,6 +15,16 @@ def faults_in(runtime: Runtime, snapshot: Snapshot, proposal: Proposal) -> list[
     version, instructions = proposal.version, snapshot.instructions
     touched = {*version.removed, *(route.id for route in version.changed)}
     faults = [f"Route {name} is locked, but is changed." for name in sorted(touched & instructions.locked)]
+
+    hauliers = snapshot.scenario.carriers_by_fleet()
+    for route in version.changed:
+        old = snapshot.routes.get(route.id)
+        for key in set(route.keys).difference(old.keys if old else ()):
+            haulier = hauliers.get(route.fleet)
+            if instructions.pinned_to_carrier.get(key, haulier) != haulier:
+                faults.append(f"{key} is pinned to another carrier than {haulier}.")
+            if haulier in instructions.declined.get(key, ()):
+                faults.append(f"{key} is given to {haulier}, who has declined it.")
 
     places = Counter(key for route in proposal.plan.routes for key in route.keys)
     places.update(entry.key for entry in proposal.plan.unscheduled)
@@ -26,6 +37,7 @@ def faults_in(runtime: Runtime, snapshot: Snapshot, proposal: Proposal) -> list[
         runtime.roads(snapshot.scenario.travel),
         disturbed=instructions.disturbed,
         may_drop=_may_drop(snapshot, touched),
+        pinned=instructions.pinned_to_route,
     )
     return [*faults, *map(str, found)]
 
@@ -36,8 +48,22 @@ def _may_drop(snapshot: Snapshot, touched: set[str]) -> set[Key]:
     hauliers = scenario.carriers_by_fleet()
     keys = set(instructions.released)
     for route in (snapshot.routes[name] for name in touched & snapshot.routes.keys()):
+        shaken = route.id in instructions.disturbed or _lacks_a_vehicle(snapshot, route)
         for key in route.keys:
             permitted = hauliers.get(route.fleet) in scenario.cooperation.hauliers_for(key.carrier)
-            if route.id in instructions.disturbed or not permitted or key not in snapshot.loads:
+            if shaken or not permitted or key not in snapshot.loads:
                 keys.add(key)
     return keys
+
+
+def _lacks_a_vehicle(snapshot: Snapshot, route: Route) -> bool:
+    """Whether its shift is over-full, as when a lorry is withdrawn or is still out from the shift before."""
+    fleet = snapshot.setup.fleets.get(route.fleet)
+    if fleet is None or fleet.vehicles is None:
+        return False
+    shift = shift_holding(route, fleet, snapshot.setup.zone)
+    if shift is None:
+        return True
+    rivals = (other for other in snapshot.routes.values() if other.fleet == fleet.id)
+    used = sum(other.start < shift.end and other.end > shift.start for other in rivals)
+    return used + snapshot.instructions.withdrawn_from(fleet.id, shift) > fleet.vehicles

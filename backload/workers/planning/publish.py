@@ -9,12 +9,14 @@ from backload.app.access.caller import SYSTEM
 from backload.app.carriers.shifts import shift_holding
 from backload.app.database import Lock, take_lock
 from backload.app.runtime import Transaction
-from backload.app.schedules.placements import lock_loads
+from backload.app.schedules.placements import left_out, lock_loads
+from backload.app.schedules.reader import withdrawn_vehicles
 from backload.app.schedules.recording import among_routes, latest_version, record_version
 from backload.app.schedules.tables import RouteRow
 from backload.app.setup.revisions import latest_revision
 from backload.solver.check.fixed import horizon_faults
 from backload.solver.horizon import horizon_at
+from backload.solver.instructions import Instructions
 from backload.solver.model import Interval, Route, Version
 from backload.workers.planning.snapshot import Snapshot
 from backload.workers.planning.solve import Proposal
@@ -49,9 +51,9 @@ def publish(tx: Transaction, snapshot: Snapshot, proposal: Proposal, cause: str)
         SYSTEM,
         cause,
         setup=snapshot.setup,
-        scenario=snapshot.scenario,
+        consignments=snapshot.scenario.consignments_by_key(),
         version=version,
-        unscheduled=proposal.unscheduled,
+        off_route=[left_out(entry, snapshot.loads) for entry in proposal.unscheduled],
         loads=snapshot.loads,
     )
     _require_vehicles(tx, snapshot, version)
@@ -59,7 +61,8 @@ def publish(tx: Transaction, snapshot: Snapshot, proposal: Proposal, cause: str)
 
 
 def _require_same_routes(tx: Transaction, snapshot: Snapshot, after: Mapping[str, Route | None]) -> None:
-    stored = dict(tx.session.execute(select(RouteRow.id, RouteRow.version).where(among_routes(after))).all())
+    unlocked = select(RouteRow.id, RouteRow.version).where(among_routes(after), ~RouteRow.locked)
+    stored = dict(tx.session.execute(unlocked).all())
     for name in after:
         if stored.get(name) != snapshot.route_versions.get(name):
             raise Stale(f"route {name} has changed")
@@ -90,7 +93,9 @@ def _require_vehicles(tx: Transaction, snapshot: Snapshot, version: Version) -> 
             was_there = old and old.fleet == route.fleet and shift.start <= old.start < shift.end
             if not was_there:
                 joined[fleet.id, shift] = fleet.vehicles
+    withdrawn = Instructions(withdrawn=withdrawn_vehicles(tx) if joined else {})
     for (fleet_id, shift), vehicles in joined.items():
+        vehicles -= withdrawn.withdrawn_from(fleet_id, shift)
         inside = (
             RouteRow.fleet_id == fleet_id,
             RouteRow.starts_at >= shift.start,

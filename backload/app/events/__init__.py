@@ -1,0 +1,1 @@
+"""Each member's feed of what has happened to its work."""

@@ -1,0 +1,41 @@
+from typing import Annotated
+
+from fastapi import APIRouter, Header, Query, Request
+from fastapi.security.utils import get_authorization_scheme_param
+from sse_starlette import EventSourceResponse
+
+from backload.app.access.dependencies import AnyCaller
+from backload.app.dependencies import Tx
+from backload.app.events import service
+from backload.app.events.feeds import Audience
+from backload.app.events.schemas import EventPage
+from backload.app.events.stream import follow
+from backload.app.paging import DEFAULT_LIMIT, Limit
+from backload.solver.model.fields import Label, Name
+
+router = APIRouter(prefix="/v1/events", tags=["events"])
+
+After = Annotated[Name | None, Query(description="The id of the last event that you have, or `now`.")]
+_STALLED_SECONDS = 60
+
+
+@router.get("")
+def list_events(tx: Tx, caller: AnyCaller, cursor: After = None, limit: Limit = DEFAULT_LIMIT) -> EventPage:
+    """Your events, oldest first."""
+    return service.list_events(tx, caller, cursor=cursor, limit=limit)
+
+
+@router.get("/stream", response_class=EventSourceResponse, status_code=200)
+def stream_events(
+    tx: Tx,
+    caller: AnyCaller,
+    request: Request,
+    cursor: After = None,
+    last_event_id: Annotated[Label | None, Header()] = None,
+) -> EventSourceResponse:
+    """The same as server-sent events, from now unless `Last-Event-ID` or `cursor` says otherwise."""
+    after = service.position_of(tx, caller, last_event_id or cursor or service.NOW)
+    scheme, key = get_authorization_scheme_param(request.headers.get("Authorization"))
+    bearer = key if scheme.lower() == "bearer" else None
+    events = follow(tx.runtime, request.app.state.turns, Audience.of(caller), bearer, after)
+    return EventSourceResponse(events, send_timeout=_STALLED_SECONDS)

@@ -1,0 +1,1 @@
+"""The dispatcher's last word: pins, locks, moves and declines."""

@@ -1,0 +1,1 @@
+"""Could we take this, when, and at what extra cost?"""

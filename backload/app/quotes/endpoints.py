@@ -1,0 +1,33 @@
+import threading
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+from fastapi import APIRouter, FastAPI
+from fastapi.concurrency import run_in_threadpool
+
+from backload.app.access.dependencies import AnyCaller
+from backload.app.dependencies import Tx
+from backload.app.kernels import preload
+from backload.app.quotes import service
+from backload.app.quotes.schemas import Quote, QuoteRequest
+
+
+@asynccontextmanager
+async def _preloading(_: FastAPI) -> AsyncIterator[None]:
+    stopping = threading.Event()
+    thread = threading.Thread(target=preload, args=[stopping], name="kernels", daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        stopping.set()
+        await run_in_threadpool(thread.join)
+
+
+router = APIRouter(prefix="/v1/quotes", tags=["the working day"], lifespan=_preloading)
+
+
+@router.post("")
+def quote(tx: Tx, caller: AnyCaller, body: QuoteRequest) -> Quote:
+    """Could this order be taken, when, and at what extra cost? Stores and reserves nothing."""
+    return service.quote(tx, caller, body)

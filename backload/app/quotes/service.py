@@ -1,0 +1,112 @@
+"""A quote tries the order in the present plan, and stores nothing."""
+
+import threading
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import timedelta
+from itertools import pairwise
+from uuid import uuid4
+
+from backload.app.access.caller import Caller
+from backload.app.consignments.intake import require_sound_places
+from backload.app.consignments.schemas import PostedOrder, StopTimes
+from backload.app.database import Lock, sharing_lock
+from backload.app.kernels import require_kernels
+from backload.app.planning.pools import Pool, pools_by_carrier
+from backload.app.problems import Problem
+from backload.app.quotes.schemas import CostBasis, Quote
+from backload.app.runtime import Transaction
+from backload.app.schedules.reader import PlanReader, instructions_for, on_routes, scenario_for
+from backload.app.setup.revisions import Setup, load_setup
+from backload.solver.model import Consignment, Fleet, Route, Unscheduled
+from backload.solver.problem.situation import Situation
+from backload.solver.travel import Roads
+
+_CONSIGNMENTS_KEPT = 20_000
+_reading = threading.Lock()
+
+
+def quote(tx: Transaction, caller: Caller, asked: PostedOrder) -> Quote:
+    setup = load_setup(tx)
+    owner, order = _owner(caller, asked, setup), asked.order()
+    require_sound_places(order, setup.travel)
+    require_kernels()
+    from backload.solver.quote import offers
+
+    names = {"carrier": owner, "reference": str(uuid4()), "received_at": tx.now}
+    consignment = Consignment(**dict(order) | names)
+    situation = _situation(tx, consignment)
+    best, own = offers(situation, consignment.key)
+    if isinstance(best, Unscheduled):
+        return Quote(feasible=False, reason=best.reason, detail=best.detail)
+    # What a load adds to a partner's route would give away that partner's rates and where its lorries are.
+    cost: float | None
+    basis: CostBasis
+    if caller.is_operator or best is own:
+        cost, basis = best.extra_cost, "plan"
+    elif own:
+        cost, basis = own.extra_cost, "own_fleet"
+    else:
+        cost, basis = _laden_cost(consignment, setup.carriers[owner].fleets, situation.roads), "own_rates"
+    return Quote(
+        feasible=True,
+        carried_by="own" if best is own else "partner",
+        stops=[StopTimes(start=stop.start, end=stop.end) for stop in best.stops],
+        extra_cost=cost,
+        cost_basis=None if cost is None else basis,
+    )
+
+
+def _owner(caller: Caller, asked: PostedOrder, setup: Setup) -> str:
+    if caller.carrier and asked.carrier not in (None, caller.carrier):
+        raise Problem.in_field("carrier", f"must be your own, {caller.carrier!r}; leave it out", 403)
+    owner = caller.carrier or asked.carrier
+    if owner is None or owner not in setup.carriers:
+        raise Problem.in_field("carrier", "must name the member that the quote is for")
+    return owner
+
+
+def _situation(tx: Transaction, consignment: Consignment) -> Situation:
+    """Routes too far away in time to take it are only counted against their fleets' vehicles."""
+    with _reading, sharing_lock(tx.session, Lock.PLAN):
+        setup = load_setup(tx)
+        reader = _reader(tx, pools_by_carrier(setup)[consignment.carrier])
+        found = reader.routes(tx, setup)
+        routes = list(found.routes.values())
+        locked = found.locked | {route.id for route in routes if not _within_reach(route, consignment, setup)}
+        loads, consignments = reader.loads(tx, on_routes(found.routes.keys() - locked))
+    scenario = scenario_for(setup, tx.now, routes, [*consignments, consignment])
+    instructions = replace(instructions_for(tx, scenario, loads), locked=locked)
+    return Situation(
+        scenario, routes, tx.now.replace(microsecond=0), instructions, tx.runtime.roads(setup.travel)
+    )
+
+
+def _reader(tx: Transaction, pool: Pool) -> PlanReader:
+    readers: dict[Pool, PlanReader] = tx.runtime.cache.setdefault("quote readers", {})
+    if sum(reader.consignments_kept for reader in readers.values()) > _CONSIGNMENTS_KEPT:
+        readers.clear()
+    return readers.setdefault(pool, PlanReader(pool))
+
+
+def _within_reach(route: Route, consignment: Consignment, setup: Setup) -> bool:
+    fleet, rules, pickup = setup.fleets.get(route.fleet), setup.rules, consignment.pickup
+    nights = fleet.nights_out if fleet else 0
+    longest = timedelta(days=nights, minutes=(nights + 1) * rules.max_duty_minutes)
+    late = timedelta(minutes=max(rules.max_late_minutes, pickup.max_late_minutes or 0))
+    return route.start - longest <= pickup.latest + late and pickup.earliest <= route.end + longest
+
+
+def _laden_cost(consignment: Consignment, fleets: Iterable[Fleet], roads: Roads) -> float | None:
+    """From the pickup to the last drop, at the cheapest of these fleets' rates."""
+    legs = [roads.leg(a.location.point, b.location.point) for a, b in pairwise(consignment.stops)]
+    km = sum(leg.metres for leg in legs if leg) / 1000
+    minutes = (
+        sum(stop.service_minutes for stop in consignment.stops) + sum(leg.seconds for leg in legs if leg) / 60
+    )
+    costs = []
+    for fleet in fleets:
+        rates, laden = fleet.cost, min(1, consignment.weight_kg / fleet.capacity.weight_kg)
+        per_km = rates.per_km_empty + (rates.per_km_full - rates.per_km_empty) * laden
+        costs.append(round(km * per_km + rates.per_hour * minutes / 60, 2))
+    return min(costs, default=None)

@@ -1,0 +1,161 @@
+"""Reads a pool's open routes, their consignments and what people have asked for, as the solver needs them."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date, datetime
+from uuid import UUID
+
+from sqlalchemy import ARRAY, ColumnElement, Text, Uuid, any_, literal, or_, select
+
+from backload.app.carriers.shifts import days_between, pickup_days, shifts_on
+from backload.app.consignments.status import awaits_a_route
+from backload.app.consignments.tables import ConsignmentRow
+from backload.app.planning.pools import Pool
+from backload.app.runtime import Transaction
+from backload.app.schedules.placements import LOAD_COLUMNS, Load
+from backload.app.schedules.recording import among_routes
+from backload.app.schedules.tables import RouteRow
+from backload.app.setup.revisions import Setup, load_setup
+from backload.app.vehicles.tables import WithdrawalRow
+from backload.solver.horizon import fixed_count, horizon_at, past_handover
+from backload.solver.instructions import Instructions
+from backload.solver.model import Consignment, Key, Route, Scenario
+
+
+@dataclass(frozen=True)
+class OpenRoutes:
+    routes: dict[str, Route]
+    versions: dict[str, int]
+    locked: set[str]
+    """By a person, or because they are over or keep older terms."""
+
+
+class PlanReader:
+    """Keeps what it has parsed, so that a later reading fetches only what has changed."""
+
+    def __init__(self, pool: Pool) -> None:
+        self._pool = pool
+        self._routes: dict[tuple[str, int], Route] = {}
+        self._consignments: dict[tuple[UUID, int], Consignment] = {}
+
+    @property
+    def consignments_kept(self) -> int:
+        return len(self._consignments)
+
+    def remember(self, routes: Iterable[Route], version: int) -> None:
+        """Routes that have just been published need not be read back."""
+        self._routes |= {(route.id, version): route for route in routes}
+
+    def routes(self, tx: Transaction, setup: Setup) -> OpenRoutes:
+        """The open routes, and the finished ones that still use up a vehicle of a running shift."""
+        counted, row = _running_shifts(setup, tx.now), RouteRow
+        found = tx.session.execute(
+            select(row.id, row.version, row.fleet_id, row.setup_revision, row.open_until, row.locked)
+            .where(row.carrier_id.in_(self._pool), row.open_until > min([tx.now, *counted.values()]))
+            .order_by(row.starts_at, row.id)
+        ).all()
+        heads = [head for head in found if head.open_until > counted.get(head.fleet_id, tx.now)]
+        versions = {head.id: head.version for head in heads}
+        if unread := [name for name, version in versions.items() if (name, version) not in self._routes]:
+            for name, body in tx.session.execute(select(row.id, row.body).where(among_routes(unread))):
+                self._routes[name, versions[name]] = Route.model_validate(body)
+        self._routes = {stamp: self._routes[stamp] for stamp in versions.items()}
+        routes = {route.id: route for route in self._routes.values()}
+        locked = {
+            head.id
+            for head in heads
+            if head.locked
+            or head.open_until <= tx.now
+            or keeps_old_terms(tx, routes[head.id], head.setup_revision, setup)
+        }
+        return OpenRoutes(routes, versions, locked)
+
+    def loose(self, tx: Transaction, setup: Setup) -> ColumnElement[bool]:
+        """Picks the pool's consignments that are waiting for a route."""
+        row = ConsignmentRow
+        not_held = or_(row.held_until.is_(None), row.held_until <= tx.now)
+        return awaits_a_route(tx.now, setup.rules) & row.carrier_id.in_(self._pool) & not_held
+
+    def loads(self, tx: Transaction, which: ColumnElement[bool]) -> tuple[dict[Key, Load], list[Consignment]]:
+        row = ConsignmentRow
+        # Adding 0 stops Postgres from walking the index of all consignments ever to get them in order.
+        found = tx.session.execute(select(*LOAD_COLUMNS).where(which).order_by(row.sequence + 0))
+        loads = [Load.of(values) for values in found]
+        parsed = self._consignments
+        if unread := [load.id for load in loads if (load.id, load.revision) not in parsed]:
+            contents = select(row.id, row.revision, row.content, row.carrier_id, row.received_at)
+            for name, revision, content, carrier, received_at in tx.session.execute(
+                contents.where(row.id == any_(literal(unread, ARRAY(Uuid))))
+            ):
+                whole = content | {"carrier": carrier, "received_at": received_at}
+                parsed[name, revision] = Consignment.model_validate(whole)
+        consignments = [parsed[load.id, load.revision] for load in loads]
+        return {each.key: load for each, load in zip(consignments, loads, strict=True)}, consignments
+
+
+def on_routes(route_ids: Iterable[str]) -> ColumnElement[bool]:
+    return ConsignmentRow.route_id == any_(literal(list(route_ids), ARRAY(Text)))
+
+
+def scenario_for(
+    setup: Setup, now: datetime, routes: Collection[Route], consignments: Collection[Consignment]
+) -> Scenario:
+    days: set[date] = set()
+    for consignment in consignments:
+        days.update(pickup_days(consignment, setup.rules, now, setup.zone))
+    for route in routes:
+        days.update(days_between(route.start, route.end, setup.zone))
+    return setup.scenario(min([now, *(route.start for route in routes)]), consignments, days)
+
+
+def instructions_for(tx: Transaction, scenario: Scenario, loads: Mapping[Key, Load]) -> Instructions:
+    """Pins, declines and withdrawn vehicles."""
+    held = {key: load.pinned_carrier for key, load in loads.items() if load.pinned_carrier}
+    for consignment in scenario.consignments:
+        # The solver keeps a load with the haulier whose route has it. This one has lost its route.
+        load = loads.get(consignment.key)
+        if load is None or load.standing.route_id or load.last_haulier in (None, *load.declined_by):
+            continue
+        if past_handover(consignment.pickup.earliest, tx.now, scenario.rules):
+            held.setdefault(consignment.key, str(load.last_haulier))
+    return Instructions(
+        pinned_to_route={key for key, load in loads.items() if load.pinned_route},
+        pinned_to_carrier=held,
+        declined={key: set(load.declined_by) for key, load in loads.items() if load.declined_by},
+        withdrawn=withdrawn_vehicles(tx),
+    )
+
+
+def withdrawn_vehicles(tx: Transaction) -> dict[str, list[datetime]]:
+    row, withdrawn = WithdrawalRow, defaultdict(list)
+    for fleet, at in tx.session.execute(
+        select(row.fleet_id, row.at).where(row.until > tx.now, row.route_id.is_(None))
+    ):
+        withdrawn[fleet].append(at)
+    return dict(withdrawn)
+
+
+def keeps_old_terms(tx: Transaction, route: Route, planned_under: int, setup: Setup) -> bool:
+    """A route keeps its rules and rates once it is all fixed, and its depot once it has left."""
+    if planned_under == setup.revision:
+        return False
+    then = load_setup(tx, planned_under)
+    fixed = fixed_count(route, horizon_at(tx.now, setup.rules))
+    if not fixed or then.same_terms(setup, route.fleet):
+        return False
+    fleet = setup.fleets.get(route.fleet)
+    moved = fleet is None or fleet.depot.point != then.fleets[route.fleet].depot.point
+    return moved or then.travel != setup.travel or fixed == len(route.timeline)
+
+
+def _running_shifts(setup: Setup, now: datetime) -> dict[str, datetime]:
+    """For each finite fleet that is in a shift, when that began."""
+    today = {now.astimezone(setup.zone).date()}
+    return {
+        fleet.id: shift.start
+        for fleet in setup.fleets.values()
+        if fleet.vehicles is not None
+        for shift in shifts_on(fleet, today, setup.zone) or ()
+        if shift.start <= now < shift.end
+    }

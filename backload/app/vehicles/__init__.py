@@ -1,0 +1,1 @@
+"""Lorries and drivers, from day to day."""

@@ -1,0 +1,5 @@
+"""Bringing a route into line with what has been reported. Plain Python, so a report never waits or fails."""
+
+from backload.solver.progress.facts import Contradiction, Progress
+
+__all__ = ["Contradiction", "Progress"]

@@ -1,0 +1,196 @@
+"""What each kind of report does to a route."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any
+
+from backload.solver.check import measure_route
+from backload.solver.check.faults import when
+from backload.solver.horizon import fixed_count
+from backload.solver.model import Activity, Consignment, Fleet, Key, Point, Route, Rules
+from backload.solver.progress.driver import Driver
+from backload.solver.progress.past import ending_at
+from backload.solver.travel import Roads
+
+_FACTS = ("arrived_at", "completed_at", "departed_at")
+_TIME_TO_PLAN = timedelta(minutes=1)
+"""Work that was not fixed is kept this far beyond the horizon, so that the next plan can still move it."""
+
+
+class Contradiction(Exception):
+    """The report does not agree with an earlier one."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Each method returns the route, priced afresh, with the fact in its timeline and the rest re-timed.
+
+    A stop is named by its position: -1 for the first departure, and one past the end for the arrival home.
+    """
+
+    route: Route
+    fleet: Fleet
+    rules: Rules
+    consignments: Mapping[Key, Consignment]
+    roads: Roads
+    horizon: datetime
+
+    def departed(self, position: int, at: datetime) -> Route:
+        known = self._known_until(position, "departed_at", at)
+        if position < 0:
+            return self._continued([], at, 0, self._next_stop(0), departed_at=at)
+        past = ending_at(self._marked(position, departed_at=at), at, known, self.rules, busy=False)
+        return self._continued(past, at, position + 1, self._next_stop(position + 1))
+
+    def arrived(self, position: int, at: datetime) -> Route:
+        known, timeline = self._known_until(position, "arrived_at", at), self.route.timeline
+        cut = self._arrival(position)
+        driving = cut > 0 and timeline[cut - 1].type == "drive"
+        past = ending_at(timeline[:cut], at, known, self.rules, busy=driving)
+        if position == len(timeline):
+            return self._continued(past, at, position, position, returned_at=at)
+        stop = timeline[position].model_copy(update={"arrived_at": at})
+        return self._continued(past, at, cut, position, replacement=stop)
+
+    def completed(self, position: int, at: datetime) -> Route:
+        known = self._known_until(position, "completed_at", at)
+        past = ending_at(self._marked(position, completed_at=at), at, known, self.rules, busy=True)
+        return self._continued(past, at, position + 1, position)
+
+    def delayed(self, at: datetime, minutes: int) -> Route:
+        """Whatever the lorry is doing at that time takes so much longer."""
+        timeline, delay = self.route.timeline, timedelta(minutes=minutes)
+        self._known_until(len(timeline) + 1, "arrived_at", at)
+        if at >= self.route.end:
+            raise Contradiction(
+                f"The route was due to end at {when(self.route.end)}. "
+                "Report the last stop that it reached, and then the delay."
+            )
+        if at <= self.route.start and self.route.departed_at is None:
+            return self._continued([], self.route.start + delay, 0, self._next_stop(0))
+        position = next(index for index, step in enumerate(timeline) if step.end > at)
+        step, past = timeline[position], list(timeline[:position])
+        if step.type == "drive":
+            past += [step.model_copy(update={"end": at})] if at > step.start else []
+            past.append(Activity(type="wait", start=at, end=at + delay))
+            left = int((step.end - at).total_seconds())
+            return self._continued(past, at + delay, position + 1, self._next_stop(position), left=left)
+        past = ending_at([*past, step], step.end + delay, None, self.rules, busy=step.is_stop)
+        return self._continued(past, step.end + delay, position + 1, self._next_stop(position))
+
+    def failed(self, position: int, at: datetime) -> Route:
+        """The visit stays, and ends at that time, or on arrival if the lorry is not there yet."""
+        pickup = self.route.timeline[position]
+        if pickup.completed_at:
+            raise Contradiction(f"The pickup was reported complete at {when(pickup.completed_at)}.")
+        self._known_until(position, "completed_at", at)
+        past = list(self.route.timeline[: self._arrival(position)])
+        arrival = past[-1].end if past else self.route.start
+        location, end = self.consignments[pickup.key].pickup.location, max(arrival, at)
+        start = max(arrival, min(pickup.start, end))
+        past = ending_at(past, start, None, self.rules, busy=False)
+        visit = {"type": "failed_pickup", "location": location, "start": start, "end": end}
+        past.append(pickup.model_copy(update=visit))
+        return self._continued(past, end, position + 1, position, without=pickup.key)
+
+    def _marked(self, position: int, **facts: datetime) -> list[Activity]:
+        return [*self.route.timeline[:position], self.route.timeline[position].model_copy(update=facts)]
+
+    def _next_stop(self, position: int) -> int:
+        timeline = self.route.timeline
+        return next((k for k in range(position, len(timeline)) if timeline[k].is_stop), len(timeline))
+
+    def _arrival(self, position: int) -> int:
+        """How many activities come before the lorry has reached this stop."""
+        timeline = self.route.timeline
+        while position and not (timeline[position - 1].is_stop or timeline[position - 1].type == "drive"):
+            position -= 1
+        return position
+
+    def _known_until(self, position: int, fact: str, at: datetime) -> datetime | None:
+        """The time of the last fact before this one. The same fact may be reported again, to correct it."""
+        route = self.route
+        facts = [((-1, 2), route.departed_at)]
+        for index, step in enumerate(route.timeline):
+            facts += (((index, rank), getattr(step, name)) for rank, name in enumerate(_FACTS))
+            if step.type == "failed_pickup" and index < position and step.end <= at:
+                facts.append(((index, 1), step.end))
+        facts.append(((len(route.timeline), 0), route.returned_at))
+        order, latest = (position, _FACTS.index(fact)), None
+        for place, moment in facts:
+            if moment and place > order:
+                raise Contradiction(
+                    f"A later point of the route has been reported, at {when(moment)}. "
+                    "Only the latest report can be corrected."
+                )
+            if moment and place < order:
+                latest = max(moment, latest or moment)
+        if latest and at < latest:
+            raise Contradiction(f"An earlier point was reported at {when(latest)}. Give a time after that.")
+        return latest
+
+    def _point(self, stop: Activity | None) -> Point:
+        if stop is not None and stop.serves:
+            return self.consignments[stop.key].stops[stop.stop_index].location.point
+        return (stop.location if stop and stop.location else self.fleet.depot).point
+
+    def _continued(
+        self,
+        past: list[Activity],
+        moment: datetime,
+        resume: int,
+        through: int,
+        *,
+        left: int = 0,
+        replacement: Activity | None = None,
+        without: Key | None = None,
+        **facts: datetime,
+    ) -> Route:
+        """`past`, then the old timeline from `resume`. What was fixed stays so, with stop `through`."""
+        old = [*self.route.timeline]
+        fixed = max(fixed_count(self.route, self.horizon), through + 1)
+        home_is_fixed = fixed > len(old) or (fixed == len(old) and not old[-1].is_stop)
+        if replacement:
+            old[through] = replacement
+        ahead = [
+            k
+            for k in range(resume, len(old))
+            if old[k].is_stop and not (old[k].serves and old[k].key == without)
+        ]
+        driver = Driver(past, moment, self.fleet, self.rules)
+        here = next((step for step in reversed(past) if step.is_stop), None)
+        timeline, begins = driver.timeline, resume
+        for position in (*ahead, len(old)):
+            stop = old[position] if position < len(old) else None
+            planned = old[begins].start if begins < len(old) else self.route.end
+            if without is None and not left and (begins >= fixed or begins == resume):
+                is_unfixed = begins >= fixed and stop is not None
+                if timeline and (driver.clock == planned or (is_unfixed and driver.clock < planned)):
+                    driver.wait_until(planned)  # the rest of the plan still holds
+                    timeline += old[begins:]
+                    break
+            if stop is not None and position >= fixed:
+                driver.wait_until(min(self.horizon + _TIME_TO_PLAN, stop.start))
+            if without is None:
+                driver.drive(
+                    left + sum(step.seconds for step in old[begins:position] if step.type == "drive")
+                )
+            elif leg := self.roads.leg(self._point(here), self._point(stop)):
+                driver.drive(leg.seconds)
+            if stop is not None:
+                terms = self.consignments[stop.key].stops[stop.stop_index] if stop.serves else None
+                driver.call(stop, stop.seconds, terms)
+            here, begins, left = stop, position + 1, 0
+        stops = sum(step.is_stop for step in past) + sum(position < fixed for position in ahead)
+        return self._priced(timeline, stops, home_is_fixed, facts)
+
+    def _priced(self, timeline: list[Activity], stops: int, home: bool, facts: dict[str, Any]) -> Route:
+        positions = [index for index, step in enumerate(timeline) if step.is_stop]
+        last = len(timeline) - 1 if home else positions[stops - 1]
+        if timeline[last].type == "depot" and last:
+            last -= 1  # the call itself goes if the second trip does
+        timeline[last] = timeline[last].model_copy(update={"committed": True})
+        route = self.route.model_copy(update={"timeline": tuple(timeline), **facts})
+        cost = measure_route(route, self.fleet, self.consignments, self.rules, self.roads).cost
+        return route.model_copy(update={"cost": round(cost, 2)})

@@ -1,0 +1,48 @@
+"""Where the planner would put one more consignment, and what that would add."""
+
+from dataclasses import dataclass
+
+from backload.solver.kernels import entries
+from backload.solver.model import Activity, Key, Unscheduled
+from backload.solver.problem.loading import load_routes
+from backload.solver.problem.problem import Problem
+from backload.solver.problem.reasons import explain
+from backload.solver.problem.situation import Situation
+from backload.solver.problem.timeline import route_of
+
+
+@dataclass(frozen=True)
+class Offer:
+    carrier: str
+    stops: list[Activity]
+    extra_cost: float
+
+
+def offers(situation: Situation, key: Key) -> tuple[Offer | Unscheduled, Offer | None]:
+    """The place that it would be given or the reason for none, and its place on its owner's own fleets."""
+    problem = Problem(situation, 0)
+    load_routes(problem)
+    index = problem.indices[key]
+    best = _offer(problem, index)
+    if best is None:
+        return explain(problem, index), None
+    if best.carrier == key.carrier:
+        return best, best
+    arrays = problem.space.arrays
+    arrays["allowed"][index] &= [situation.carriers[fleet] == key.carrier for fleet in situation.fleets]
+    arrays["consignments"]["openings"][index] = -1
+    return best, _offer(problem, index)
+
+
+def _offer(problem: Problem, index: int) -> Offer | None:
+    space, key = problem.space, problem.keys[index]
+    before = space.state.totals.cost
+    entries.begin(space.state)
+    if not entries.insert_in_turn(space.state, index, False):
+        return None
+    extra = space.state.totals.cost - before
+    tour = next(tour for tour in space.tours() if problem.pickups[index] in tour.nodes)
+    route = route_of(problem, "", tour.vehicle, tour.nodes)
+    entries.undo(space.state)
+    stops = [step for step in route.timeline if step.serves and step.key == key]
+    return Offer(problem.situation.carriers[route.fleet], stops, round(extra, 2))

@@ -1,0 +1,225 @@
+"""Everything that can happen in a day, chosen at random. Each action says what it is allowed to change."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+
+from tests.support.day import time
+from tests.support.service import MONDAY, at, carrier, ok, place
+
+TOWNS = ("Leeds", "York", "Hull", "Sheffield")
+DEPOTS = {"north": "Leeds", "south": "Sheffield", "east": "Hull"}
+
+
+@dataclass
+class Leave:
+    """What an action may alter that no plan may."""
+
+    reported: str | None = None
+    """A route whose fixed times may move."""
+    unloaded: str | None = None
+    unpinned: tuple = ()
+    """Consignments whose pins may change or end."""
+    by_hand: bool = True
+    """Locked routes may change."""
+
+
+class Day:
+    def __init__(self, site, chance):
+        self.site, self.chance, self.operator = site, chance, site.operator
+        self.posted, self.loads, self.routes = {}, {}, {}
+        self.done, self.log = set(), []
+        for name, depot in DEPOTS.items():
+            vehicles, nights = chance.choice([1, 2, 3, None]), chance.choice([0, 0, 1])
+            shifts = [{"days": ["mon", "tue", "wed"], "start": "05:00", "end": "21:00"}]
+            terms = {"vehicles": vehicles, "nights_out": nights, "lifo": chance.random() < 0.7}
+            terms |= {"weekly_shifts": shifts} if not nights and chance.random() < 0.5 else {}
+            ok(self.operator.put(f"/v1/carriers/{name}", carrier(name, depot, **terms)))
+        self.members = {name: site.member(name) for name in DEPOTS}
+        self.change_rules()
+        site.clock.now = at(4)
+
+    def step(self):
+        weights = {
+            self.post: 7 if len(self.posted) > 5 else 40,
+            self.plan: 14,
+            self.wait: 9,
+            self.report: 9,
+            self.move: 4,
+            self.pin: 3,
+            **dict.fromkeys((self.amend, self.fail, self.lock, self.decline), 2),
+            **dict.fromkeys(
+                (self.cancel, self.unpin, self.withdraw, self.restore, self.resize, self.quote), 1
+            ),
+            self.change_rules: 0.5,
+        }
+        [action] = self.chance.choices(list(weights), list(weights.values()))
+        return action() or Leave(by_hand=False)
+
+    def _ask(self, action, client, method, path, body=None):
+        response = client.request(method, path, body)
+        self.log.append(f"{self.site.clock.now:%a %H:%M} {method} {path} {body} -> {response.status_code}")
+        assert response.status_code in (200, 201, 202, 204, 409, 422), response.text
+        if response.is_success:
+            self.done.add(action)
+        return response if response.is_success else None
+
+    def _order(self, reference):
+        chance = self.chance
+        opens = self.site.clock.now + timedelta(minutes=chance.randrange(60, 480))
+
+        def stop(after, width):
+            earliest = opens + timedelta(hours=after)
+            window = {
+                "earliest": earliest.isoformat(),
+                "latest": (earliest + timedelta(hours=width)).isoformat(),
+            }
+            return {
+                "location": place(chance.choice(TOWNS)),
+                "service_minutes": chance.choice([0, 20, 45]),
+                **window,
+            }
+
+        drops = [
+            stop(chance.choice([0, 1, 3, 14]), chance.choice([2, 8]))
+            | {"weight_kg": chance.choice([2000, 9000])}
+            for _ in range(chance.choice([1, 1, 2]))
+        ]
+        return {"reference": reference, "pickup": stop(0, chance.choice([1, 4])), "deliveries": drops}
+
+    def _load(self, wanted=lambda load: not load["fixed"] and load["status"] != "cancelled"):
+        """Usually one that suits the action, and now and then any."""
+        loads = [load for load in self.loads.values() if wanted(load)]
+        loads = loads if loads and self.chance.random() < 0.9 else list(self.loads.values())
+        return self.chance.choice(loads) if loads else None
+
+    def _route(self, wanted=lambda route: True):
+        routes = [route for route in self.routes.values() if wanted(route)]
+        return self.chance.choice(routes) if routes else None
+
+    def _on_load(self, action, load, who, method, suffix="", body=None, **leave):
+        client = self.members.get(load[who], self.operator) if load and who else self.operator
+        if load and self._ask(action, client, method, f"/v1/consignments/{load['id']}{suffix}", body):
+            return Leave(unpinned=(load["id"],), **leave)
+        return None
+
+    def post(self):
+        reference, owner = f"J{len(self.posted)}", self.chance.choice(list(DEPOTS))
+        reply = self._ask("post", self.members[owner], "POST", "/v1/consignments", self._order(reference))
+        self.posted[reference] = reply.json()["id"]
+
+    def plan(self):
+        self.log.append("plan")
+        self.site.plan()
+
+    def wait(self):
+        self.site.clock.advance(minutes=self.chance.choice([1, 20, 45, 90, 150]))
+
+    def amend(self):
+        load = self._load()
+        return load and self._on_load("amend", load, "carrier", "PUT", body=self._order(load["reference"]))
+
+    def cancel(self):
+        return self._on_load("cancel", self._load(), "carrier", "DELETE")
+
+    def fail(self):
+        load = self._load(lambda load: load["fixed"] and load["status"] != "delivered")
+        leave = load and {"reported": load["route"], "unloaded": load["id"]}
+        return load and self._on_load("fail", load, "carried_by", "POST", "/failed-pickup", {}, **leave)
+
+    def report(self):
+        now, chance = self.site.clock.now, self.chance
+        route = self._route(
+            lambda r: time(r["start"]) - timedelta(hours=1) < now < time(r["end"]) + timedelta(hours=2)
+        )
+        if route is None:
+            return None
+        kind = chance.choice(["departed", "arrived", "completed", "delayed"])
+        body = {"type": kind, "at": (now - timedelta(minutes=chance.choice([0, 0, 10, 70]))).isoformat()}
+        calls = [step for step in route["timeline"] if step["type"] in ("pickup", "delivery")]
+        if kind == "delayed":
+            body["minutes"] = chance.choice([5, 40, 200, 600])
+        elif calls and (kind == "completed" or chance.random() < 0.7):
+            call = min(calls, key=lambda s: abs((time(s["start"]) - now).total_seconds()) * chance.random())
+            body |= {"consignment": call["consignment"], "drop": call.get("drop")}
+        sent = self._ask(
+            kind, self.members[route["carrier"]], "POST", f"/v1/routes/{route['id']}/progress", body
+        )
+        return sent and Leave(reported=route["id"])
+
+    def move(self):
+        load, route = self._load(), self._route(lambda route: route["status"] != "finished")
+        if load is None:
+            return None
+        fleet = f"{self.chance.choice(list(DEPOTS))}-artic"
+        body = {"route": route["id"]} if route and self.chance.random() < 0.7 else {"fleet": fleet}
+        preview = self._ask(
+            "preview", self.operator, "POST", f"/v1/consignments/{load['id']}/move/preview", body
+        )
+        if preview is None:
+            return None
+        before = sum(route["cost"] for route in self.routes.values())
+        body["accept"] = sorted({breach["rule"] for breach in preview.json()["breaches"]})
+        leave = self._on_load("move", load, None, "POST", "/move", body)
+        assert abs(self.operator.read("/v1/plan")["cost"] - before - preview.json()["cost_change"]) < 0.02
+        return leave
+
+    def pin(self):
+        load = self._load()
+        if load and load["route"] and self.chance.random() < 0.5:
+            return self._on_load("pin", load, "carried_by", "PUT", "/pin", {"route": load["route"]})
+        return self._on_load(
+            "pin", load, "carrier", "PUT", "/pin", {"carrier": self.chance.choice(list(DEPOTS))}
+        )
+
+    def unpin(self):
+        load = self._load(lambda load: load["pinned_route"] or load["pinned_carrier"])
+        return self._on_load("unpin", load, None, "DELETE", "/pin")
+
+    def decline(self):
+        load = self._load(
+            lambda load: not load["fixed"] and load["carried_by"] not in (None, load["carrier"])
+        )
+        return self._on_load("decline", load, "carried_by", "POST", "/decline")
+
+    def lock(self):
+        if route := self._route():
+            method = "DELETE" if route["locked"] else "PUT"
+            self._ask("lock", self.members[route["carrier"]], method, f"/v1/routes/{route['id']}/lock")
+
+    def withdraw(self):
+        route, name = (
+            self._route(lambda route: route["status"] != "finished"),
+            self.chance.choice(list(DEPOTS)),
+        )
+        if route is None or self.chance.random() < 0.4:
+            self._ask("withdraw", self.members[name], "POST", "/v1/withdrawals", {"fleet": f"{name}-artic"})
+            return None
+        sent = self._ask("withdraw", self.operator, "POST", "/v1/withdrawals", {"route": route["id"]})
+        return sent and Leave(unpinned=tuple(step["consignment"] for step in route["timeline"]))
+
+    def restore(self):
+        for withdrawal in self.operator.items("/v1/withdrawals")[:1]:
+            self._ask("restore", self.operator, "DELETE", f"/v1/withdrawals/{withdrawal['id']}")
+
+    def resize(self):
+        name, body = self.chance.choice(list(DEPOTS)), {"vehicles": self.chance.randrange(4)}
+        self._ask(
+            "resize", self.members[name], "PUT", f"/v1/carriers/{name}/fleets/{name}-artic/vehicles", body
+        )
+
+    def quote(self):
+        self._ask(
+            "quote", self.members[self.chance.choice(list(DEPOTS))], "POST", "/v1/quotes", self._order("Q")
+        )
+
+    def change_rules(self):
+        rules = {
+            "site_minutes": self.chance.choice([0, 15]),
+            "handover_minutes": self.chance.choice([None, 120]),
+        }
+        self._ask("rules", self.operator, "PUT", "/v1/rules", rules)
+
+    def look(self):
+        self.loads = {load["id"]: load for load in self.operator.items("/v1/consignments", limit=1000)}
+        found = self.operator.items("/v1/routes", limit=1000, **{"from": MONDAY.isoformat()})
+        self.routes = {route["id"]: route for route in found}

@@ -1,0 +1,137 @@
+"""Random days, with every promise checked after every step. BACKLOAD_TEST_DAYS=100 or =40-60 runs others."""
+
+import os
+import random
+from collections import Counter, defaultdict
+from itertools import pairwise
+
+import pytest
+
+from backload.app.schedules import recording
+from tests.day.random_day import Day
+
+STEPS = 70
+*_FIRST, _LAST = map(int, os.environ.get("BACKLOAD_TEST_DAYS", "4").split("-"))
+
+
+def calls(route, only_fixed=False):
+    steps = (step for step in route["timeline"] if step["fixed"] or not only_fixed)
+    return [
+        (s["consignment"], s["type"], s.get("drop")) for s in steps if s["type"] in ("pickup", "delivery")
+    ]
+
+
+def each_is_in_one_state(day):
+    assert set(day.loads) == set(day.posted.values())
+    found = defaultdict(list)
+    for route in day.routes.values():
+        assert all(a["end"] == b["start"] for a, b in pairwise(route["timeline"]))
+        assert all(step["start"] <= step["end"] for step in route["timeline"])
+        for step in route["timeline"]:
+            if step["type"] in ("pickup", "delivery"):
+                found[step["consignment"]].append((route["id"], step.get("drop", 0), step["start"]))
+                if step["type"] == "pickup":
+                    assert day.loads[step["consignment"]]["fixed"] == step["fixed"]
+    for name, load in day.loads.items():
+        stops = enumerate((load["pickup"], *load["deliveries"]))
+        on_route = load["status"] in ("scheduled", "in_transit", "delivered")
+        assert found[name] == ([(load["route"], k, s["planned_start"]) for k, s in stops] if on_route else [])
+        assert load["carried_by"] == (day.routes[load["route"]]["carrier"] if on_route else None)
+        assert (load["reason"] is not None) == (load["status"] == "unscheduled")
+
+
+def nothing_loaded_has_left(day, loads, leave):
+    for name, was in loads.items():
+        if was["fixed"] and name != leave.unloaded:
+            assert (day.loads[name]["route"], day.loads[name]["fixed"]) == (was["route"], True)
+
+
+def only_people_change_what_is_fixed(day, routes, leave):
+    def timed(route):
+        return [(s["type"], s["start"], s["end"], s["consignment"]) for s in route["timeline"] if s["fixed"]]
+
+    for name, was in routes.items():
+        if name == leave.reported:
+            kept = [call for call in calls(was, only_fixed=True) if call[0] != leave.unloaded]
+            assert calls(day.routes[name], only_fixed=True)[: len(kept)] == kept
+        elif kept := timed(was):
+            kept = kept[:-1] if kept[-1][0] == "depot" else kept  # the call goes with a second trip
+            assert timed(day.routes[name])[: len(kept)] == kept
+        if was["locked"] and not leave.by_hand:
+            assert day.routes[name]["version"] == was["version"]
+
+
+def pins_hold(day, loads, routes, leave, events):
+    released = {event["consignment"] for event in events if event["kind"] == "pin_released"}
+    for name, load in day.loads.items():
+        assert load["pinned_route"] in (None, load["route"])
+        assert load["pinned_carrier"] is None or load["carried_by"] in (None, load["pinned_carrier"])
+        if (was := loads.get(name)) and name not in leave.unpinned:
+            assert load["pinned_carrier"] == was["pinned_carrier"]
+            if load["pinned_route"] != was["pinned_route"]:
+                # Only the loss of its lorry frees a pinned load, and somebody is told.
+                assert name in released
+                fleet = routes[was["route"]]["fleet"]
+                assert (
+                    day.operator.read(f"/v1/carriers/{was['carried_by']}/fleets/{fleet}")["vehicles"]
+                    is not None
+                )
+    for action in day.operator.items("/v1/audit", limit=1000):
+        if action["action"] == "decline":
+            day.declined.setdefault(
+                action["id"], (action["consignment"], loads[action["consignment"]]["carried_by"])
+            )
+    assert all(day.loads[name]["carried_by"] != carrier for name, carrier in day.declined.values())
+
+
+class Follower:
+    """Knows only what its feed has told it."""
+
+    def __init__(self, client, carrier):
+        self.client, self.carrier, self.cursor, self.known = client, carrier, "0", {}
+
+    def catch_up(self):
+        page = self.client.read("/v1/events", cursor=self.cursor, limit=1000)
+        first = int(self.cursor) + 1
+        assert [int(event["id"]) for event in page["items"]] == list(range(first, first + len(page["items"])))
+        self.cursor = page["cursor"]
+        for event in page["items"]:
+            if event["type"] not in ("alert", "route_changed"):
+                times = [stop["start"] for stop in event["stops"] or ()]
+                self.known[event["consignment"]] = (event["carried_by"], times, event["reason"])
+        return page["items"]
+
+    def has_lost_nothing(self, day):
+        for name, load in day.loads.items():
+            times = [s["planned_start"] for s in (load["pickup"], *load["deliveries"]) if s["planned_start"]]
+            is_ours = self.carrier in (None, load["carrier"], load["carried_by"])
+            truth = (load["carried_by"], times, load["reason"]) if is_ours else (None, [], None)
+            assert self.known.get(name, (None, [], None)) == truth
+
+
+@pytest.mark.parametrize("seed", range(*_FIRST, _LAST))
+def test_a_random_day_keeps_every_promise(site, seed, monkeypatch):
+    monkeypatch.setattr(recording, "secrets", random.Random(seed))  # route ids break ties
+    day = Day(site, random.Random(seed))
+    day.declined = {}
+    followers = [Follower(site.operator, None), Follower(day.members["north"], "north")]
+    try:
+        for _ in range(STEPS):
+            loads, routes = day.loads, day.routes
+            leave = day.step()
+            day.look()
+            events, _ = (follower.catch_up() for follower in followers)
+            each_is_in_one_state(day)
+            nothing_loaded_has_left(day, loads, leave)
+            only_people_change_what_is_fixed(day, routes, leave)
+            pins_hold(day, loads, routes, leave, events)
+            for follower in followers:
+                follower.has_lost_nothing(day)
+            if day.log[-1] == "plan":
+                assert site.operator.read("/v1/planner")["failures"] == []
+        site.plan()
+        day.look()
+    finally:
+        print(*day.log, sep="\n")
+    assert "received" not in Counter(load["status"] for load in day.loads.values())
+    assert len(day.done) >= 6

@@ -1,0 +1,116 @@
+"""Webhooks, sent only to receivers that these tests run on loopback."""
+
+import threading
+from contextlib import ExitStack
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from ipaddress import ip_address, ip_network
+
+import pytest
+from standardwebhooks import Webhook
+
+from backload.app.webhooks.addresses import is_allowed
+from tests.support.day import planned
+from tests.support.service import ok, order, problem
+from tests.support.service_worker import wait_for
+
+
+@pytest.mark.parametrize(
+    "address",
+    [
+        *("127.0.0.1", "10.1.2.3", "172.16.0.1", "192.168.1.1", "169.254.1.1", "100.64.0.1", "0.0.0.0"),
+        *("224.0.0.1", "::1", "::", "fe80::1", "fd00::1", "fec0::1", "ff0e::1", "::ffff:10.0.0.1"),
+        *("64:ff9b::a00:1", "2002:a00:1::", "::10.0.0.1"),
+    ],
+)
+def test_the_check_refuses_what_is_not_public(address):
+    assert not is_allowed(ip_address(address), [])
+
+
+def test_the_check_passes_public_addresses_and_only_the_networks_allowed():
+    office = [ip_network("10.1.0.0/16")]
+    verdicts = {"93.184.216.34": True, "2606:2800:220:1::1": True, "10.1.2.3": True, "10.2.0.1": False}
+    assert {address: is_allowed(ip_address(address), office) for address in verdicts} == verdicts
+
+
+class Receiver(BaseHTTPRequestHandler):
+    def do_POST(self):
+        body = self.rfile.read(int(self.headers["Content-Length"]))
+        self.server.got.append((self.path, dict(self.headers), body))
+        self.server.may_answer.wait()
+        self.send_response(self.server.status)
+        self.send_header("Location", f"{self.server.url}/elsewhere")
+        self.end_headers()
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture
+def receiver():
+    with ExitStack() as ending:
+
+        def start():
+            server = ending.enter_context(ThreadingHTTPServer(("127.0.0.1", 0), Receiver))
+            server.got, server.status, server.may_answer = [], 204, threading.Event()
+            server.url = f"http://127.0.0.1:{server.server_port}/hook"
+            server.may_answer.set()
+            threading.Thread(target=server.serve_forever, args=[0.02]).start()
+            ending.callback(server.shutdown)
+            ending.callback(server.may_answer.set)
+            return server
+
+        yield start
+
+
+def allow(site, *networks):
+    ok(site.operator.put("/v1/webhook-networks", {"networks": networks}))
+
+
+def failing(client, count):
+    return wait_for(lambda: [hook for hook in client.items("/v1/webhooks") if hook["failures"] == count])[0]
+
+
+def test_loopback_is_refused_when_added_and_again_when_sent(site, north, receiver):
+    server = receiver()
+    for url in (server.url, server.url.replace("127.0.0.1", "localhost")):
+        assert "private" in problem(north.post("/v1/webhooks", {"url": url}), 422)["url"]
+    problem(north.put("/v1/webhook-networks", {"networks": ["127.0.0.1/32"]}), 403)
+    allow(site, "127.0.0.1/32")
+    ok(north.post("/v1/webhooks", {"url": server.url}), 201)
+    allow(site)
+    planned(site, north, order("A"))
+    assert "private" in failing(north, 1)["last_error"]
+    assert server.got == []
+
+
+def test_events_are_signed_retried_in_order_and_never_redirected(site, north, south, receiver):
+    server = receiver()
+    server.status = 307
+    allow(site, "127.0.0.1/32")
+    hook = ok(north.post("/v1/webhooks", {"url": server.url}), 201)
+    planned(site, north, order("A"))
+    assert failing(north, 1)["last_error"] == "The receiver answered 307."
+    server.status = 200
+    site.clock.advance(seconds=5)
+    events = north.items("/v1/events")
+    wait_for(lambda: north.items("/v1/webhooks")[0]["cursor"] == events[-1]["id"])
+    paths, headers, bodies = zip(*server.got, strict=True)
+    verified = list(map(Webhook(hook["secret"]).verify, bodies, headers))
+    assert [message["data"] for message in verified] == [events[0], *events]
+    assert (set(paths), headers[0]["webhook-id"]) == ({"/hook"}, headers[1]["webhook-id"])
+    assert "secret" not in north.get("/v1/webhooks").text
+    problem(south.delete(f"/v1/webhooks/{hook['id']}"), 404)
+    ok(north.delete(f"/v1/webhooks/{hook['id']}"), 204)
+
+
+def test_a_slow_receiver_holds_up_nobody_else(site, north, receiver):
+    slow, quick = receiver(), receiver()
+    slow.may_answer.clear()
+    allow(site, "127.0.0.1/32")
+    for server in (slow, quick):
+        ok(north.post("/v1/webhooks", {"url": server.url}), 201)
+    planned(site, north, order("A"))
+    wait_for(lambda: slow.got)
+    planned(site, north, order("B", day=2))
+    wait_for(lambda: len(quick.got) == len(north.items("/v1/events")))
+    assert len(slow.got) == 1
