@@ -93,7 +93,7 @@ def main() -> None:
     rows, too_many, times = make_rows(count), make_rows(60_000), []
     for name, save in (("CSV", as_csv), ("xlsx", as_xlsx)):
         sheet, oversize = save(rows), save(too_many)
-        with service(workers=1) as http:
+        with service(workers=1, travel="overland") as http:
             join(http)
             timed(http, f"{name}, 60,000 rows, refused", oversize, 413)
             times.append(timed(http, f"{name}, {count:,} rows", sheet, 200))

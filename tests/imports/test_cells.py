@@ -78,6 +78,7 @@ def test_spans(cell, expected):
     [
         ({"Del Time": "22:00-02:00"}, "02 Mar 22:00 to 03 Mar 02:00", "past midnight"),
         ({"Del Date": "04/03/2027"}, "04 Mar 10:00 to 04 Mar 12:00", "day first"),
+        ({"Del Time": "15"}, "02 Mar 15:00 to 02 Mar 15:00", "is an hour"),
         ({"Del Time": "1030"}, "02 Mar 10:30 to 02 Mar 10:30", "single time"),
         ({"Del Time": ""}, "02 Mar 00:00 to 02 Mar 23:59", "whole day"),
         ({"Del Time": "", "Del Date": "2/3/27 - 4/3/27"}, "02 Mar 00:00 to 04 Mar 23:59", "whole day"),

@@ -1,5 +1,6 @@
 """A stop's window, from whichever date and time columns the sheet has."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, timezone
@@ -8,6 +9,7 @@ from zoneinfo import ZoneInfo
 
 from backload.app.imports.cells.dates import DateStyle
 from backload.app.imports.cells.times import DAY, When, read_when
+from backload.app.imports.files.grid import text_of
 from backload.app.imports.findings import Cell, Findings
 from backload.app.imports.headings import COLLECTION
 
@@ -16,6 +18,7 @@ LONGEST_NIGHT = timedelta(hours=12)
 """22:00-06:00 is a night. 09:00-05:00 is more likely a slip for 17:00."""
 _END_OF_DAY = DAY - timedelta(minutes=1)
 _MIDNIGHT = timedelta(0)
+_BARE_HOUR = re.compile("[1-9][0-9]?")
 
 
 class Window(NamedTuple):
@@ -69,6 +72,11 @@ class WindowReader:
         }
         if self.findings.faults > faults:
             return None
+        for cell in parts.values():
+            if _BARE_HOUR.fullmatch(text_of(cell.value)):  # Excel makes 15 of 0015
+                self.findings.notice(
+                    "default", cell.row, "A time of one or two digits is an hour: 15 is 15:00."
+                )
         try:
             start, end = _ends(side, parts, found)
             if start.day is None and end.day is None:
