@@ -32,6 +32,9 @@ _RIVERS = {
 }
 _FROM = np.array([point for river in _RIVERS.values() for point in river[:-1]])
 _TO = np.array([point for river in _RIVERS.values() for point in river[1:]])
+# A box round each, since most lines come near none.
+_SOUTH_WEST = np.array([np.min(river, axis=0) for river in _RIVERS.values()]).T
+_NORTH_EAST = np.array([np.max(river, axis=0) for river in _RIVERS.values()]).T
 
 
 def wet_share(starts: Degrees, ends: Degrees, samples: int) -> NDArray[np.float64]:
@@ -43,10 +46,15 @@ def wet_share(starts: Degrees, ends: Degrees, samples: int) -> NDArray[np.float6
 
 
 def crosses_river(starts: Degrees, ends: Degrees) -> NDArray[np.bool_]:
-    starts, ends = starts[..., None, :], ends[..., None, :]
+    starts, ends = np.broadcast_arrays(starts, ends)
+    low, high = np.minimum(starts, ends)[..., None], np.maximum(starts, ends)[..., None]
+    overlaps = (low <= _NORTH_EAST) & (high >= _SOUTH_WEST)
+    crosses: NDArray[np.bool_] = np.asarray((overlaps[..., 0, :] & overlaps[..., 1, :]).any(axis=-1))
+    starts, ends = starts[crosses][:, None], ends[crosses][:, None]
     parts_the_banks = _is_left(starts, ends, _FROM) != _is_left(starts, ends, _TO)
     parts_the_ends = _is_left(_FROM, _TO, starts) != _is_left(_FROM, _TO, ends)
-    return np.asarray((parts_the_banks & parts_the_ends).any(axis=-1))
+    crosses[crosses.copy()] = (parts_the_banks & parts_the_ends).any(axis=-1)
+    return crosses
 
 
 def _is_left(start: Degrees, end: Degrees, point: Degrees) -> NDArray[np.bool_]:
