@@ -13,6 +13,7 @@ import httpx
 from backload.app.settings import Settings
 from backload.supervisor.child import Child
 from backload.supervisor.demo.folder import claim_for_demo
+from backload.supervisor.entrance import demo_entrance, real_entrance
 from backload.supervisor.errors import StartError
 from backload.supervisor.folders import held, run_folder
 from backload.supervisor.listener import address_of, listen
@@ -57,6 +58,7 @@ def _run(
         head_start.start()
     settings, servers = _start_servers(stack, settings, data_dir)
     key, is_new = (settings.operator_key, False) if settings.operator_key else kept_operator_key(key_file)
+    link = None if demo else real_entrance(settings)
     parts = Parts(settings.model_copy(update={"operator_key": key}), listener, planners, demo)
     stack.callback(parts.stop)
 
@@ -72,8 +74,10 @@ def _run(
     for worker in parts.other_workers:
         worker.start()
     if demo:
+        link = demo_entrance(settings)
         Thread(target=_feed_demo, args=(url, key), daemon=True).start()
-    _welcome(url, None if settings.operator_key else key_file, key if is_new or demo else None)
+    console = f"Open the demo, signed in:  {url}{link}" if demo else _how_to_sign_in(url, link)
+    _welcome(url, console, None if settings.operator_key else key_file, key if is_new or demo else None)
     watch([*(Watched(s.child, s.start) for s in servers), *(Watched(c, c.start) for c in parts.all)])
 
 
@@ -127,13 +131,19 @@ def _feed_demo(url: str, key: str) -> None:
     feed(url, key)
 
 
-def _welcome(url: str, key_file: Path | None, key: str | None) -> None:
-    lines = [f"\nBackload is ready at {url}", f"  API reference:   {url}/docs"]
+def _how_to_sign_in(url: str, first_link: str | None) -> str:
+    if first_link:
+        return f"Set up the operator's account:  {url}{first_link}"
+    return f"Sign in at {url}/sign-in. An operator who is locked out can use {url}/locked-out."
+
+
+def _welcome(url: str, console: str, key_file: Path | None, key: str | None) -> None:
+    lines = [f"\nBackload is ready at {url}\n", f"{console}\n", f"  API reference:   {url}/docs"]
     if key_file is None:
         lines.append("  KEY=$BACKLOAD_OPERATOR_KEY")
     else:
         lines += [f"  Operator's key:  {key}"] if key else []
         lines.append(f"  KEY=$(cat {shlex.quote(str(key_file))})")
-    lines.insert(-1, "Sign in from another terminal:")
+    lines.insert(-1, "Call the API from another terminal:")
     lines += [f'  curl -H "Authorization: Bearer $KEY" {url}/v1/carriers', "Ctrl-C stops everything.\n"]
     say("\n".join(lines))

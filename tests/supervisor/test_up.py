@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from types import SimpleNamespace
 
+import httpx
 import psutil
 import pytest
 
@@ -63,6 +64,12 @@ class TestWhileRunning:
         posted = announced(demo.process, demo.log, r"The demo posted \w+/(\S+)\.\n")
         assert listed(demo, reference=posted)
         assert check_exports(demo.http, tmp_path).startswith("No faults.")
+
+    def test_its_link_opens_the_board_signed_in(self, demo):
+        link = announced(demo.process, demo.log, r"signed in: +(\S+)\n")
+        with httpx.Client(trust_env=False, follow_redirects=True, timeout=60) as visitor:
+            page = visitor.get(link)
+        assert (page.url.path, page.status_code) == ("/board", 200)
 
     def test_the_readme_leads_to_a_route(self, demo):
         blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)

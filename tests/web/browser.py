@@ -1,0 +1,65 @@
+"""Real Chromium, in which any console error or outside request fails the test."""
+
+import os
+import shutil
+from contextlib import contextmanager
+
+from playwright.sync_api import sync_playwright
+
+NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+QUIET = ("--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update")
+PATIENCE_MILLISECONDS = 60_000  # only stops a broken test from hanging
+
+
+def find_chromium():
+    chosen = os.environ.get("BACKLOAD_CHROMIUM")
+    found = next(filter(None, map(shutil.which, [chosen] if chosen else NAMES)), None)
+    if found is None:
+        raise SystemExit(
+            "The browser tests need Chromium. Install it (Debian: sudo apt-get install chromium), "
+            "or set BACKLOAD_CHROMIUM to the path of Chromium or Chrome."
+        )
+    return found
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=QUIET)
+        yield browser
+        browser.close()
+
+
+class Window:
+    """One person's browser, far from the installation's time zone."""
+
+    def __init__(self, browser, url):
+        size = {"width": 1360, "height": 860}
+        self.context = browser.new_context(base_url=url, viewport=size, timezone_id="America/Los_Angeles")
+        self.context.set_default_timeout(PATIENCE_MILLISECONDS)
+        self.url, self.faults, self._refusals = url, [], []
+        self.page = self.context.new_page()
+        self.context.on("request", self._request)
+        self.page.on("console", self._message)
+        self.page.on("pageerror", lambda error: self.faults.append(error.stack))
+        self.page.on("dialog", lambda dialog: (self.faults.append(dialog.message), dialog.dismiss()))
+
+    def expect_refusal(self, status):
+        """Chromium itself logs each 4xx reply, so a test of bad input says that one is coming."""
+        self._refusals.append(f"the server responded with a status of {status}")
+
+    def _request(self, request):
+        if not request.url.startswith((f"{self.url}/", "data:", f"blob:{self.url}/")):
+            self.faults.append(f"outside request: {request.url}")
+
+    def _message(self, message):
+        if message.type != "error":
+            return
+        if expected := next((words for words in self._refusals if words in message.text), None):
+            self._refusals.remove(expected)
+        else:
+            self.faults.append(f"{message.text} ({message.location['url']})")
+
+
+if __name__ == "__main__":
+    print(find_chromium())

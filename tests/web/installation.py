@@ -1,0 +1,129 @@
+"""The whole service on loopback: the API in a thread, a real worker, and a clock that can be put on."""
+
+import os
+import socket
+import sys
+from contextlib import contextmanager
+from datetime import UTC, datetime, timedelta
+from threading import Thread
+
+import httpx
+import uvicorn
+from redis import Redis
+from sqlalchemy import NullPool, create_engine, make_url, text
+
+from backload.app.database import migrate
+from backload.app.main import create_app
+from backload.app.settings import Settings
+from backload.supervisor.child import Child
+from tests.support.service import OPERATOR_KEY, Client, ok
+from tests.support.service_worker import wait_for
+
+FIRST_MORNING = datetime(2027, 4, 6, 5, tzinfo=UTC)  # 06:00 on a Tuesday in British Summer Time
+PASSWORD = "a long enough password"
+
+_WORKER = """
+import sys
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from backload.app import runtime
+from backload.app.settings import Settings
+from backload.workers.main import run_worker
+runtime.wall_clock = lambda: datetime.now(UTC) + timedelta(seconds=float(Path(sys.argv[1]).read_text()))
+run_worker(Settings())
+"""
+
+
+class Installation:
+    def __init__(self, clock_file):
+        self._clock_file = clock_file
+        self.morning = FIRST_MORNING
+        self.set_clock(self.morning)
+
+    def now(self):
+        return datetime.now(UTC) + self._ahead
+
+    def set_clock(self, moment):
+        self._ahead = moment - datetime.now(UTC)
+        draft = self._clock_file.with_suffix(".new")
+        draft.write_text(str(self._ahead.total_seconds()))
+        draft.replace(self._clock_file)
+
+    def next_week(self):
+        """Gives a test days that no other has used."""
+        self.morning += timedelta(weeks=1)
+        self.set_clock(self.morning)
+
+    def local(self, time, days=0):
+        return f"{self.morning + timedelta(days):%Y-%m-%d}T{time}"
+
+    def order(self, reference, *postcodes, opens="09:00", days=0, pallets=10, **changes):
+        def stop(postcode, closes):
+            window = {"earliest": opens, "latest": closes}
+            times = {name: f"{self.local(time, days)}+01:00" for name, time in window.items()}
+            return {"location": {"postcode": postcode}, "service_minutes": 30, **times}
+
+        origin, *drops = postcodes or ("YO10 5DD", "HU1 1AA")
+        goods = {"pallets": pallets, "weight_kg": 500 * pallets}
+        deliveries = [stop(postcode, "18:00") | goods for postcode in drops]
+        return {"reference": reference, "pickup": stop(origin, opens), "deliveries": deliveries} | changes
+
+    def planned(self, owner, order):
+        name = self.operator.send(order | {"carrier": owner})
+        self.settle()
+        return self.operator.consignment(name)
+
+    def settle(self):
+        wait_for(lambda: self.operator.read("/v1/planner")["waiting"] == 0)
+
+    def invite(self, role, carrier=None):
+        """A new user's email address and sign-in link."""
+        email = f"{role}{len(self.operator.items('/v1/users'))}@example.com"
+        body = {"email": email, "name": role.title(), "role": role, "carrier": carrier}
+        return email, ok(self.operator.post("/v1/users", body), 201)["link"]
+
+    @classmethod
+    @contextmanager
+    def open(cls, servers, number, folder):
+        site = cls(folder / "clock")
+        settings = _settings_apart(servers, number)
+        env = os.environ | {f"BACKLOAD_{name.upper()}": str(value) for name, value in settings.items()}
+        worker = Child("worker", [sys.executable, "-c", _WORKER, str(folder / "clock")], env=env)
+        worker.start()
+        app = create_app(Settings(**settings), site.now)
+        server = uvicorn.Server(uvicorn.Config(app, log_config=None, timeout_graceful_shutdown=1))
+        with socket.create_server(("127.0.0.1", 0)) as listener:
+            site.url, site.runtime = f"http://127.0.0.1:{listener.getsockname()[1]}", app.state.runtime
+            thread = Thread(target=server.run, args=([listener],), daemon=True)
+            thread.start()
+            try:
+                with httpx.Client(base_url=site.url, trust_env=False, timeout=120) as http:
+                    site.operator = Client(http, OPERATOR_KEY)
+                    wait_for(lambda: http.get("/readyz").is_success, 600)
+                    yield site
+            finally:
+                server.should_exit = True
+                worker.stop()
+                thread.join()
+
+
+def _settings_apart(servers, number):
+    """A database and a Redis that no other test uses."""
+    engine = create_engine(servers.database_url, poolclass=NullPool, isolation_level="AUTOCOMMIT")
+    with engine.connect() as connection:
+        connection.execute(text(f"DROP DATABASE IF EXISTS console_{number} WITH (FORCE)"))
+        connection.execute(text(f"CREATE DATABASE console_{number}"))
+    database_url = str(make_url(servers.database_url).set(database=f"console_{number}"))
+    redis_url = f"{servers.redis_url}?db={number}"
+    Redis.from_url(redis_url).flushdb()
+    migrate(database_url)
+    return {
+        "database_url": database_url,
+        "redis_url": redis_url,
+        "operator_key": OPERATOR_KEY,
+        "travel": "overland",
+        "timezone": "Europe/London",
+        "distance_unit": "miles",
+        "search_iterations": 20,
+        "quiet_seconds": 0,
+    }

@@ -1,0 +1,27 @@
+"""What a person does at a page."""
+
+HOSTILE = '<img src=x onerror="alert(1)"><b>&amp;'
+
+
+def press(within, name):
+    within.get_by_role("button", name=name, exact=True).click()
+
+
+def fill(within, values):
+    for label, value in values.items():
+        within.get_by_label(label, exact=True).fill(value)
+
+
+def fill_drop(page, site, number, postcode, pallets):
+    drop = page.locator("[data-row]").nth(number - 1)
+    window = {"From": site.local("10:00"), "Until": site.local("18:00")}
+    fill(drop, {"Postcode": postcode, "Pallets": pallets, **window})
+    return drop
+
+
+def fill_order(page, site, reference):
+    fill(page, {"Reference": reference})
+    collection = page.locator("fieldset").first
+    fill(collection, {"Postcode": "yo105dd", "From": site.local("09:00"), "Until": site.local("10:00")})
+    fill_drop(page, site, 1, "HU1 1AA", "12")
+    return collection

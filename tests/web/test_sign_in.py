@@ -1,0 +1,199 @@
+"""Sessions, links and pages, over plain HTTP with a driven clock."""
+
+import re
+
+import pytest
+
+from backload.app.users.demo import close_demo, demo_users, open_demo
+from backload.app.users.links import first_link
+from backload.app.web.headers import content_security_policy
+from backload.app.web.liveries import liveries_of
+from backload.app.web.mounting import PAGES
+from backload.solver.model import Carrier
+from tests.support.service import ok, order, problem
+
+PASSWORD = "a long enough password"
+EMAIL = "desk@example.com"
+AS_A_BROWSER = {"Accept": "text/html"}
+OPEN_TO_ANYONE = {"/sign-in", "/sign-in/{token}", "/locked-out", "/sign-out", "/docs"}
+
+
+def add_user(site, role="dispatcher", carrier="north", email=EMAIL):
+    """And sign in as them."""
+    details = {"email": email, "name": "Desk", "role": role, "carrier": carrier}
+    user = ok(site.operator.post("/v1/users", details), 201)
+    ok(site.http.post(user["link"], json={"password": PASSWORD}), 204)
+    return user, details
+
+
+def sign_in(site, password=PASSWORD, email=EMAIL, **options):
+    return site.http.post("/sign-in", json={"email": email, "password": password}, **options)
+
+
+def csrf(site):
+    return {"X-CSRF-Token": re.search(r'data-csrf="(\w+)"', site.http.get("/orders").text)[1]}
+
+
+def test_a_session_is_a_guarded_cookie_and_only_hashes_are_kept(site):
+    user, _ = add_user(site)
+    cookie = sign_in(site, email=EMAIL.upper()).headers["set-cookie"]
+    assert {"HttpOnly", "SameSite=lax"} <= set(cookie.split("; "))
+    assert site.http.cookies["backload_session"] not in site.scalar("SELECT sessions::text FROM sessions")
+    assert site.scalar("SELECT password_hash FROM users").startswith("$argon2id$")
+    problem(site.http.post(user["link"], json={"password": PASSWORD}), 410)
+
+    ok(site.http.get("/v1/routes"))
+    site.clock.advance(days=7)
+    problem(site.http.get("/v1/routes"), 401)
+    assert "Secure" in sign_in(site, headers={"Origin": "https://testserver"}).headers["set-cookie"]
+
+
+def test_a_change_needs_the_pages_token(site):
+    add_user(site)
+    stale = csrf(site)
+    sign_in(site)
+    for headers in ({}, stale):
+        problem(site.http.post("/v1/consignments", json=order("A"), headers=headers), 403)
+        problem(site.http.post("/sign-out", headers=headers), 403)
+    ok(site.http.post("/v1/consignments", json=order("A"), headers=csrf(site)), 202)
+    assert site.scalar("SELECT made_by FROM consignment_revisions") == f"Desk ({EMAIL})"
+    problem(sign_in(site, headers={"Sec-Fetch-Site": "cross-site"}), 403)
+
+    ok(site.http.post("/sign-out", headers=csrf(site)), 204)
+    assert site.scalar("SELECT count(*) FROM sessions") == 0
+
+
+@pytest.mark.parametrize("email", [EMAIL, "nobody@example.com"])
+def test_guessing_is_throttled_alike_for_known_and_unknown_users(site, email):
+    add_user(site)
+    for _ in range(5):
+        problem(sign_in(site, "wrong", email), 422)
+    site.clock.advance(minutes=5)
+    refused = sign_in(site, PASSWORD, email)
+    assert (refused.status_code, refused.headers["retry-after"]) == (429, "600")
+    site.clock.advance(minutes=10)
+    assert sign_in(site, PASSWORD, email).status_code == (204 if email == EMAIL else 422)
+
+
+def test_a_new_password_or_a_closed_account_ends_other_sessions(site):
+    user, details = add_user(site)
+    elsewhere = {"Cookie": f"backload_session={site.http.cookies['backload_session']}"}
+    site.http.cookies.clear()
+    sign_in(site)
+    change = {"current": PASSWORD, "password": PASSWORD * 2}
+    assert "current" in problem(
+        site.http.post("/account", json=change | {"current": "x"}, headers=csrf(site)), 422
+    )
+    assert "password" in problem(
+        site.http.post("/account", json=change | {"password": "x"}, headers=csrf(site)), 422
+    )
+    ok(site.http.get("/v1/routes", headers=elsewhere))
+    ok(site.http.post("/account", json=change, headers=csrf(site)), 204)
+    problem(site.http.get("/v1/routes", headers=elsewhere), 401)
+
+    link = ok(site.operator.post(f"/v1/users/{user['id']}/link", None), 201)["link"]
+    ok(site.operator.put(f"/v1/users/{user['id']}", details | {"active": False}))
+    problem(site.http.get("/v1/routes"), 401)
+    problem(sign_in(site, PASSWORD * 2), 422)
+    problem(site.http.get(link), 410)
+
+
+def test_the_first_link_expires_is_replaced_and_stops_once_there_is_an_operator(site):
+    def link():
+        with site.runtime.transaction() as tx:
+            return first_link(tx)
+
+    replaced, expired = link(), link()
+    problem(site.http.get(replaced), 410)
+    site.clock.advance(days=3)
+    problem(site.http.get(expired), 410)
+    details = {"email": EMAIL, "name": "Desk"}
+    ok(site.http.post(link(), json=details | {"password": PASSWORD}), 204)
+    assert link() is None
+
+    [user] = site.operator.items("/v1/users")
+    problem(
+        site.operator.put(f"/v1/users/{user['id']}", details | {"role": "operator", "active": False}), 409
+    )
+    assert "email" in problem(site.operator.post("/v1/users", details | {"role": "operator"}), 409)
+    assert "carrier" in problem(site.operator.post("/v1/users", details | {"role": "carrier"}), 422)
+    assert "key" in problem(site.http.post("/locked-out", json={"key": site.member("north").key}), 422)
+
+
+def test_only_the_demos_own_users_switch_role_and_they_end_with_it(site):
+    with site.runtime.transaction() as tx:
+        link, role = open_demo(tx), {"user": str(demo_users(tx)[1].id)}
+    user, _ = add_user(site, "operator", None)
+    assert "Demo role" not in site.http.get("/orders").text
+    problem(site.http.post("/demo-role", json=role, headers=csrf(site)), 404)
+
+    site.http.get(link)
+    problem(site.http.post("/demo-role", json={"user": user["id"]}, headers=csrf(site)), 404)
+    ok(site.http.post("/demo-role", json=role, headers=csrf(site)), 204)
+    with site.runtime.transaction() as tx:
+        close_demo(tx)
+    problem(site.http.get("/v1/consignments"), 401)
+    problem(site.http.get(link), 410)
+
+
+def test_no_page_is_open_to_a_stranger_or_shows_a_rival_anything(site):
+    north = site.member("north")
+    load = north.send(order("NORTHS-OWN"))
+    site.plan()
+    route = north.consignment(load)["route"]
+    names = {
+        "order_id": load,
+        "route_id": route,
+        "carrier_id": "north",
+        "fleet_id": "north-artic",
+        "period_id": load,
+    }
+    paths = [
+        page.path.format(**names)
+        for module in PAGES
+        for page in module.router.routes
+        if "GET" in page.methods and page.path not in OPEN_TO_ANYONE
+    ]
+    asked = {
+        "params": {"day": "2027-03-02", "load": load, "q": "OWN", "to": "2027-03-03"},
+        "headers": AS_A_BROWSER,
+    }
+    for path in paths:
+        assert site.http.get(path, **asked).url.path == "/sign-in", path
+
+    def shown():
+        replies = {path: site.http.get(path, **asked) for path in paths}
+        secrets = ("NORTHS-OWN", "north-artic", "North Haulage", route)
+        telling = {path for path, reply in replies.items() if any(secret in reply.text for secret in secrets)}
+        return {path for path, reply in replies.items() if reply.is_success}, telling
+
+    add_user(site, "operator", None)
+    opened, telling = shown()
+    assert set(paths) - opened == {"/orders/import", f"/reports/{load}"}
+    assert {"/board/data", "/board/search", "/orders", "/reports", f"/routes/{route}/sheet"} <= telling
+    everyones = {"/", "/account", "/board/ground", "/orders", "/orders/new", "/orders/import"}
+    add_user(site, "carrier", "south", "carrier@example.com")
+    assert shown() == (everyones, set())
+    add_user(site, "dispatcher", "south", "dispatcher@example.com")
+    assert shown() == (everyones | {"/board", "/board/data", "/board/search", "/reports"}, set())
+
+
+def test_the_policy_allows_nothing_inline_and_only_the_chosen_tiles(site):
+    policy = site.http.get("/sign-in").headers["content-security-policy"]
+    assert "default-src 'none'; script-src 'self'; style-src 'self';" in policy
+    assert "img-src 'self' data:;" in policy
+    assert "data: https://*.tiles.test;" in content_security_policy("https://{s}.tiles.test/{z}/{x}/{y}.png")
+
+
+def test_the_boards_day_and_units_follow_the_settings(site):
+    site.configure(distance_unit="km")
+    assert 'data-unit="km"' in site.operator.get("/board").text
+    day = site.operator.read("/board/data", day="2027-03-28")["day"]
+    assert (day["start"], day["end"]) == ("2027-03-28T00:00:00Z", "2027-03-29T00:00:00+01:00")
+    assert "day" in problem(site.operator.get("/board/data", day="9999-12-31"), 422)
+
+
+def test_many_carriers_with_like_names_are_still_told_apart():
+    liveries = liveries_of({str(n): Carrier(id=str(n), name="Smith & Sons") for n in range(28)}).values()
+    assert len({livery.initials for livery in liveries}) == 28
+    assert len({(livery.colour, livery.pattern) for livery in liveries}) == 28
