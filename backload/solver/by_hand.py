@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from backload.solver.check import Fault, Rule
 from backload.solver.check.routes import RouteChecker
 from backload.solver.kernels import entries
-from backload.solver.model import Key, Route
+from backload.solver.model import Key, Route, Scenario
 from backload.solver.model.fields import to_epoch
 from backload.solver.problem.loading import least_breach
 from backload.solver.problem.problem import Problem
@@ -48,12 +48,16 @@ def take_off(situation: Situation, keys: Set[Key]) -> Route | None:
     return route
 
 
-def put_on(situation: Situation, key: Key) -> Placing | None:
-    """The best place on the situation's one open route; None if no timetable can be made at all."""
+def put_on(situation: Situation, key: Key, unamended: Scenario | None = None) -> Placing | None:
+    """The best place on the situation's one open route; None if no timetable can be made at all.
+
+    What the route already broke is judged by `unamended`, if the load is on it under an earlier wording.
+    """
     problem, (opened,) = Problem(situation, 0), situation.open
     vehicle, others = _vehicle(problem, opened), _other_nodes(problem, opened, {key})
     drafts = [(vehicle, nodes) for nodes in _orders(problem, vehicle, others, problem.indices[key])]
-    return _best(problem, opened.route.id, drafts, opened.route)
+    known, _ = RouteChecker(unamended or situation.scenario, situation.roads).check(opened.route)
+    return _best(problem, opened.route.id, drafts, known)
 
 
 def open_route(situation: Situation, key: Key, fleet: str, route_id: str) -> Placing | None:
@@ -61,7 +65,7 @@ def open_route(situation: Situation, key: Key, fleet: str, route_id: str) -> Pla
     problem = Problem(situation, 0)
     nodes, counts = list(problem.nodes_of(problem.indices[key])), problem.space.arrays["vehicles"]["count"]
     free = [row for (name, _), row in problem.vehicles.by_shift.items() if name == fleet and counts[row] > 0]
-    return _best(problem, route_id, [(vehicle, nodes) for vehicle in free], None)
+    return _best(problem, route_id, [(vehicle, nodes) for vehicle in free], [])
 
 
 def _orders(problem: Problem, vehicle: int, others: list[int], index: int) -> Iterator[list[int]]:
@@ -75,11 +79,10 @@ def _orders(problem: Problem, vehicle: int, others: list[int], index: int) -> It
 
 
 def _best(
-    problem: Problem, route_id: str, drafts: list[tuple[int, list[int]]], before: Route | None
+    problem: Problem, route_id: str, drafts: list[tuple[int, list[int]]], known: list[Fault]
 ) -> Placing | None:
     situation = problem.situation
     checker = RouteChecker(situation.scenario, situation.roads)
-    known = checker.check(before)[0] if before else []
     shifts = {row: number for (_, number), row in problem.vehicles.by_shift.items()}
     placings = []
     for vehicle, nodes in drafts:

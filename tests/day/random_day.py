@@ -27,7 +27,7 @@ class Day:
     def __init__(self, site, chance):
         self.site, self.chance, self.operator = site, chance, site.operator
         self.posted, self.loads, self.routes = {}, {}, {}
-        self.done, self.log = set(), []
+        self.done, self.declined, self.log = set(), set(), []
         for name, depot in DEPOTS.items():
             vehicles, nights = chance.choice([1, 2, 3, None]), chance.choice([0, 0, 1])
             shifts = [{"days": ["mon", "tue", "wed"], "start": "05:00", "end": "21:00"}]
@@ -179,7 +179,9 @@ class Day:
         load = self._load(
             lambda load: not load["fixed"] and load["carried_by"] not in (None, load["carrier"])
         )
-        return self._on_load("decline", load, "carried_by", "POST", "/decline")
+        if leave := self._on_load("decline", load, "carried_by", "POST", "/decline"):
+            self.declined.add((load["id"], load["carried_by"]))
+        return leave
 
     def lock(self):
         if route := self._route():

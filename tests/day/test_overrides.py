@@ -3,7 +3,7 @@
 import pytest
 
 from backload.solver.planner import replan
-from tests.support.day import CHEAP, now_cursor, planned, route_of, stops, told
+from tests.support.day import CHEAP, alerts, now_cursor, planned, route_of, stops, told
 from tests.support.service import at, ok, order, problem
 
 
@@ -82,12 +82,18 @@ def test_taking_a_load_back_shows_nothing_of_the_partner(site, north, south):
     assert theirs not in north.get("/v1/events").text + north.get("/v1/audit").text
 
 
-def test_an_amended_load_stays_on_the_route_to_which_it_is_pinned(site, north):
+def test_an_amended_load_stays_on_the_route_to_which_it_is_pinned_while_it_fits(site, north):
     [name] = planned(site, north, order("A"))
     route = route_of(site, name)["id"]
     ok(north.put(f"/v1/consignments/{name}/pin", {"route": route}))
     amended = ok(north.put(f"/v1/consignments/{name}", order("A", destination="Sheffield")))
     assert (amended["status"], amended["route"], amended["pinned_route"]) == ("scheduled", route, route)
+    too_heavy = ok(north.put(f"/v1/consignments/{name}", order("A", weight_kg=30000)))
+    assert (too_heavy["status"], too_heavy["pinned_route"], alerts(north)) == (
+        "received",
+        None,
+        ["pin_released"],
+    )
 
 
 def test_a_declined_load_is_not_offered_again(site, north, south):

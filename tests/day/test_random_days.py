@@ -76,12 +76,7 @@ def pins_hold(day, loads, routes, leave, events):
                     day.operator.read(f"/v1/carriers/{was['carried_by']}/fleets/{fleet}")["vehicles"]
                     is not None
                 )
-    for action in day.operator.items("/v1/audit", limit=1000):
-        if action["action"] == "decline":
-            day.declined.setdefault(
-                action["id"], (action["consignment"], loads[action["consignment"]]["carried_by"])
-            )
-    assert all(day.loads[name]["carried_by"] != carrier for name, carrier in day.declined.values())
+    assert all(day.loads[name]["carried_by"] != carrier for name, carrier in day.declined)
 
 
 class Follower:
@@ -113,7 +108,6 @@ class Follower:
 def test_a_random_day_keeps_every_promise(site, seed, monkeypatch):
     monkeypatch.setattr(recording, "secrets", random.Random(seed))  # route ids break ties
     day = Day(site, random.Random(seed))
-    day.declined = {}
     followers = [Follower(site.operator, None), Follower(day.members["north"], "north")]
     try:
         for _ in range(STEPS):

@@ -16,7 +16,7 @@ from backload.app.runtime import Transaction
 from backload.app.schedules.desk import Desk, Held
 from backload.app.schedules.placements import Standing
 from backload.app.setup.revisions import load_setup
-from backload.solver.model import Consignment, Key, Order
+from backload.solver.model import Consignment, Key, Order, Scenario
 
 _STILL_POSSIBLE = {
     "scheduled": (
@@ -66,10 +66,11 @@ def amend(tx: Transaction, caller: Caller, consignment_id: str, posted: PostedOr
     if is_live and Order.model_validate(row.content) == order:
         return get_consignment(tx, caller, consignment_id)
     key, held = hold_unfixed(desk, row)
+    unamended = desk.situation(held.terms, [held.route], held.route.keys).scenario if held else None
     if held:
         desk.take_off(held, {key})
     _store_revision(desk, row, key, order)
-    if not (held and _stays_put(desk, held, key)) and row.state != "received":
+    if not (held and _stays_put(desk, held, key, unamended)) and row.state != "received":
         desk.set_aside(key)
     record_action(
         tx, caller, "amend", key.carrier, consignment=row.id, detail={"revision": desk.loads[key].revision}
@@ -114,13 +115,13 @@ def _store_revision(desk: Desk, row: ConsignmentRow, key: Key, order: Order) -> 
     desk.consignments[key] = Consignment(**dict(order), carrier=key.carrier, received_at=row.received_at)
 
 
-def _stays_put(desk: Desk, held: Held, key: Key) -> bool:
+def _stays_put(desk: Desk, held: Held, key: Key, unamended: Scenario | None) -> bool:
     """A load that a person has pinned or locked to its route stays there, if it still fits."""
     from backload.solver.by_hand import put_on
 
     if not (held.row.locked or desk.loads[key].pinned_route):
         return False
-    placing = put_on(desk.situation(held.terms, [held.route], held.route.keys), key)
+    placing = put_on(desk.situation(held.terms, [held.route], held.route.keys), key, unamended)
     if placing is None or placing.breaches:
         return False
     desk.set_route(held.route.id, placing.route, held.terms)

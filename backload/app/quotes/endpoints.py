@@ -11,6 +11,8 @@ from backload.app.kernels import preload
 from backload.app.quotes import service
 from backload.app.quotes.schemas import Quote, QuoteRequest
 
+_JOIN_SECONDS = 1
+
 
 @asynccontextmanager
 async def _preloading(_: FastAPI) -> AsyncIterator[None]:
@@ -21,7 +23,7 @@ async def _preloading(_: FastAPI) -> AsyncIterator[None]:
         yield
     finally:
         stopping.set()
-        await run_in_threadpool(thread.join)
+        await run_in_threadpool(thread.join, _JOIN_SECONDS)
 
 
 router = APIRouter(prefix="/v1/quotes", tags=["the working day"], lifespan=_preloading)

@@ -7,6 +7,7 @@ from typing import Any
 
 from backload.solver.check import measure_route
 from backload.solver.check.faults import when
+from backload.solver.check.hours import hours_faults
 from backload.solver.horizon import fixed_count
 from backload.solver.model import Activity, Consignment, Fleet, Key, Point, Route, Rules
 from backload.solver.progress.driver import Driver
@@ -163,14 +164,11 @@ class Progress:
         timeline, begins = driver.timeline, resume
         for position in (*ahead, len(old)):
             stop = old[position] if position < len(old) else None
-            planned = old[begins].start if begins < len(old) else self.route.end
-            if without is None and not left and (begins >= fixed or begins == resume):
-                is_unfixed = begins >= fixed and stop is not None
-                if timeline and (driver.clock == planned or (is_unfixed and driver.clock < planned)):
-                    driver.wait_until(planned)  # the rest of the plan still holds
-                    timeline += old[begins:]
-                    break
-            if stop is not None and position >= fixed:
+            may_hold = without is None and not left and (begins >= fixed or begins == resume)
+            if may_hold and (whole := self._rejoined(timeline, old[begins:])):
+                timeline = whole
+                break
+            if stop is not None and position >= fixed and driver.clock < self.horizon:
                 driver.wait_until(min(self.horizon + _TIME_TO_PLAN, stop.start))
             if without is None:
                 driver.drive(
@@ -184,6 +182,14 @@ class Progress:
             here, begins, left = stop, position + 1, 0
         stops = sum(step.is_stop for step in past) + sum(position < fixed for position in ahead)
         return self._priced(timeline, stops, home_is_fixed, facts)
+
+    def _rejoined(self, past: list[Activity], rest: list[Activity]) -> list[Activity] | None:
+        """The timeline with the rest as it was planned, if its times and its breaks still hold."""
+        if not (past and rest) or past[-1].end != rest[0].start:
+            return None
+        route = self.route.model_copy(update={"timeline": (*past, *rest)})
+        faults = hours_faults(route, self.fleet, self.rules)
+        return None if any((fault.position or 0) >= len(past) for fault in faults) else [*past, *rest]
 
     def _priced(self, timeline: list[Activity], stops: int, home: bool, facts: dict[str, Any]) -> Route:
         positions = [index for index, step in enumerate(timeline) if step.is_stop]
