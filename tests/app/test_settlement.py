@@ -1,6 +1,7 @@
 import csv
 import io
 from collections import Counter
+from datetime import datetime
 
 import pytest
 from python_calamine import CalamineWorkbook
@@ -261,3 +262,19 @@ def test_downloads_keep_text_as_text_and_numbers_as_numbers(traded):
     assert Counter(row[2] for row in sheets["Consignments"][1:]) == {FORMULA: 1, "HEAVY": 1}
     assert dict(zip(*sheets["Settlement"], strict=True))["payment"] == -250
     assert "east" not in str(sheets).lower()
+
+
+def test_a_delay_and_a_failed_pickup_reach_the_report(traded):
+    """The first route reaches both its drops late, and the second finds its load not ready."""
+    loads = {load["reference"]: load for load in traded.operator.read(PATH)["consignments"]}
+    work_off(traded.runtime)
+    traded.clock.now = at(9.6)
+    delay = {"type": "delayed", "minutes": 420}
+    ok(traded.operator.post(f"/v1/routes/{loads['OWN']['route']}/progress", delay))
+    traded.clock.now = datetime.fromisoformat(loads["HEAVY"]["collected_at"])
+    ok(traded.operator.post(f"/v1/consignments/{loads['HEAVY']['id']}/failed-pickup", {}))
+    report = settled(traded)
+    total, fines = report["saving"]["total"], report["total"]["late_cost"]
+    assert (report["total"]["late_stops"], report["total"]["scheduled"], fines > 0) == (2, 3, True)
+    assert (total["saving"], total["payment"]) == (300 - fines, 0)
+    assert columns(report["saving"], "gained", "gained_cost") == [(0, 0), (0, 100), (0, 0)]

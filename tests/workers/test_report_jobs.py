@@ -22,7 +22,7 @@ def test_a_report_survives_an_empty_redis_and_a_killed_job(site, servers):
         )  # holds the first job just before it records
         with worker(servers.database_url, servers.redis_url) as running:
             wait_for(lambda: site.scalar(BLOCKED))
-            (job,) = psutil.Process(running.pid).children()
+            job = max(psutil.Process(running.pid).children(), key=psutil.Process.create_time)
             os.kill(job.pid, signal.SIGKILL)
             holder.rollback()
             wait_for(lambda: site.operator.read(PATH)["saving"]["status"] != "pending")

@@ -1,6 +1,7 @@
 """A study's files: its figures as CSV, a table in Markdown, and a plot."""
 
 import csv
+import math
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -15,7 +16,12 @@ from backload.solver.studies.runs import Experiment
 # Okabe and Ito's colours, with a shape each, so that colour-blind readers can tell them apart.
 _STYLES = (("#0072B2", "o"), ("#D55E00", "s"))
 _EVERYONE_STYLE = ("#333333", "D")
-_PLOTTED = ("cost_per_request", "saving_on_same_work", "scheduled", "reallocated")
+_PLOTTED = {  # each with the furthest that its axis may reach
+    "cost_per_request": (0, math.inf),
+    "saving_on_same_work": (-math.inf, 103),
+    "scheduled": (-3, 103),
+    "reallocated": (-3, 103),
+}
 _TITLES = {
     Study.MODES: "Modes of cooperation",
     Study.GROUPS: "Groupings of carriers",
@@ -100,5 +106,8 @@ def _panel(axes: Axes, study: Study, estimates: Sequence[Estimate], measure: str
     labels = [name.replace(", ", ",\n").replace("-to-", "\nto ") for name in names]
     axes.set_xticks(list(places.values()), labels, fontsize=9)
     axes.set(ylabel=MEASURES[measure], xlabel="Carriers" if counted else "")
+    # The interval from a few weeks can run past what is possible.
+    (low, high), (least, most) = axes.get_ylim(), _PLOTTED[measure]
+    axes.set_ylim(max(low, least), min(high, most))
     axes.grid(axis="y", alpha=0.3)
     axes.spines[["top", "right"]].set_visible(False)

@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from backload.app.jobs import REPORTS
+from backload.app.jobs import PLANNING, REPORTS
 from backload.app.reports.comparisons import retry_failed, wake
 from backload.app.reports.route_figures import measure_missing, store_figures
 from backload.app.schedules.tables import RouteRow
@@ -23,8 +23,12 @@ def reconcile(process: WorkerProcess) -> None:
         unattended = has_free_task(tx)
     if unattended:
         wake(process.runtime.jobs)
-        return
-    # Routes are measured as they close, so that a report on a long period has few left to do.
+    elif PLANNING not in process.queues:
+        _measure_closed_routes(process)
+
+
+def _measure_closed_routes(process: WorkerProcess) -> None:
+    """So that a report on a long period has few left to measure."""
     with process.runtime.transaction() as tx:
         just_closed = RouteRow.open_until.between(tx.now - _LATELY, tx.now)
         store_figures(tx, measure_missing(tx, just_closed, _ROUTES_AT_A_TIME))
