@@ -10,7 +10,6 @@ Exits 1 if a target is missed.
 
 import argparse
 import csv
-import os
 import statistics
 import sys
 import time
@@ -53,7 +52,7 @@ def measure(path: Path, optimum: float | None) -> bool:
     week = moved_to(week, week.start + timedelta(weeks=(datetime.now(UTC) - week.start).days // 7 + 2))
     period = {"to": (max(load.pickup.latest for load in week.consignments) + timedelta(days=1)).isoformat()}
     orders = later_orders(week)
-    with service(workers=1) as http:
+    with service(workers=1, travel=week.travel.model) as http:
 
         def time_an_order() -> float:
             time.sleep(PAUSE_SECONDS)
@@ -96,7 +95,6 @@ def main() -> int:
     options = parser.parse_args()
     rows = csv.DictReader(options.optima.read_text().splitlines() if options.optima else [])
     optima = {row["scenario"]: float(row["cost"]) for row in rows if row["mode"] == "contracted"}
-    os.environ["BACKLOAD_TRAVEL"] = "great_circle"  # which the optima were proved under
     met = [measure(path, optima.get(path.stem)) for path in options.scenarios]
     return int(not all(met))
 
