@@ -119,7 +119,7 @@ def test_progress_is_reported_and_a_delay_raises_an_alert(office, signed_in):
     with page.expect_response(re.compile("acknowledge")):
         press(alert, "Seen")
 
-    press(details, "Take vehicle out")
+    press(details, "Vehicle out")
     press(dialog, "Take it out")
     press(page, "Put it back")
     expect(page.locator("#withdrawn")).to_be_empty()

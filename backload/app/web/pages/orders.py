@@ -34,7 +34,8 @@ def orders(
     """A search looks through every order, whatever the filters."""
     tx, caller = screen.tx, screen.caller
     if q:
-        page, status, day = Page(items=search_consignments(tx, caller, q, PAGE_LENGTH), next=None), None, None
+        status = day = None
+        page = Page[ConsignmentView](items=search_consignments(tx, caller, q, PAGE_LENGTH), next=None)
     else:
         period = read_period(str(day), str(day), screen.formats.zone) if day else None
         page = list_consignments(

@@ -56,6 +56,9 @@ def _page(screen: Screen, found: ReallocationReport, start: date, end: date, dow
         end=end,
         downloads=downloads,
         carried={(each.owner, each.carried_by): each.consignments for each in found.matrix},
+        most_shared=max(
+            (each.consignments for each in found.matrix if each.owner != each.carried_by), default=1
+        ),
         partners=list(screen.liveries_of(named)),
         periods=list_periods(screen.tx, screen.caller).items,
     )

@@ -7,8 +7,9 @@ export class Problem extends Error {
   }
 }
 
-/** `body` is an object to send as JSON, or a file. Resolves to the reply, and rejects with a `Problem`. */
-export async function call(method, url, body) {
+/** `content` is an object to send as JSON, or a file. Resolves to the reply, and rejects with a `Problem`. */
+export async function call(method, url, content) {
+  let body = content;
   const headers = { Accept: "application/json", "X-CSRF-Token": document.body.dataset.csrf ?? "" };
   if (body !== undefined && !(body instanceof Blob)) {
     headers["Content-Type"] = "application/json";
@@ -27,11 +28,18 @@ export async function call(method, url, body) {
     if (method !== "GET") throw new Problem(401, "You are signed out. Sign in in another tab, then try again.");
     location.assign(`/sign-in?${new URLSearchParams({ next: location.pathname + location.search })}`);
   }
-  if (response.status === 403 && (await renewToken())) return call(method, url, parsed(body));
+  if (response.status === 403) {
+    const theirs = (await freshPage().catch(() => null))?.page.body.dataset;
+    const ours = document.body.dataset;
+    // There has been a sign-in in another tab: by someone else, or by the same user with a new token.
+    if (theirs && theirs.user !== ours.user && method === "GET") location.assign("/");
+    if (theirs?.csrf && theirs.user === ours.user && theirs.csrf !== ours.csrf) {
+      ours.csrf = theirs.csrf;
+      return call(method, url, content);
+    }
+  }
   throw new Problem(response.status, reply?.detail ?? `The server answered ${response.status}.`, reply?.errors);
 }
-
-const parsed = (body) => (typeof body === "string" ? JSON.parse(body) : body);
 
 /** This page as the server would draw it now. */
 export async function freshPage() {
@@ -39,13 +47,4 @@ export async function freshPage() {
   if (response.status >= 500) throw new Problem(response.status, "Backload is not answering.");
   const page = new DOMParser().parseFromString(await response.text(), "text/html");
   return { page, moved: response.redirected, gone: !response.ok };
-}
-
-/** After the same user has signed in again in another tab. */
-async function renewToken() {
-  const ours = document.body.dataset;
-  const theirs = (await freshPage().catch(() => null))?.page.body.dataset;
-  if (!theirs?.csrf || theirs.user !== ours.user || theirs.csrf === ours.csrf) return false;
-  ours.csrf = theirs.csrf;
-  return true;
 }

@@ -22,7 +22,10 @@ export const $$ = (selector, root = document) => [...root.querySelectorAll(selec
 export function fill(root, ...children) {
   const focused = root.contains(document.activeElement) ? document.activeElement : null;
   const nameOf = (node) => node.dataset.key ?? node.getAttribute("href") ?? node.textContent;
-  root.replaceChildren(...present(children));
+  const [nodes, old] = [present(children), root.childNodes];
+  // Left alone if nothing has changed, so that a refresh never spoils a click or a selection of text.
+  if (nodes.length === old.length && nodes.every((node, index) => node.isEqualNode?.(old[index]))) return;
+  root.replaceChildren(...nodes);
   if (!focused || document.activeElement === focused) return;
   $$(focused.localName, root)
     .find((node) => nameOf(node) === nameOf(focused))
@@ -45,7 +48,7 @@ export const facts = (pairs) =>
 
 export function table(headings, rows) {
   const head = el("tr", {}, headings.map((heading) => el("th", { scope: "col" }, heading)));
-  const cell = (content, index) => el("td", { "data-label": headings[index] }, content);
+  const cell = (content, index) => el("td", { "data-label": headings[index], class: content?.length > 40 && "across" }, content);
   const body = rows.map((row) => el("tr", {}, row.map(cell)));
   return el("div.scrolls", {}, el("table.stacks", {}, el("thead", {}, head), el("tbody", {}, body)));
 }

@@ -5,7 +5,7 @@
 
 import { Problem } from "./api.js";
 import { $, $$, el } from "./dom.js";
-import { momentsOf, sentence } from "./formats.js";
+import { momentsOf, sentence, withLocalTimes } from "./formats.js";
 
 const untouched = (control) => control.value === control.defaultValue && control.dataset.exact;
 
@@ -90,7 +90,7 @@ export function clearErrors(form) {
 let notes = 0;
 
 export function showErrors(form, problem) {
-  const loose = problem.errors?.length ? [] : [problem.message];
+  const loose = problem.errors?.length ? [] : [withLocalTimes(problem.message)];
   for (const { field, message } of problem.errors ?? []) {
     const control = controlFor(form, field);
     if (!control) {
@@ -98,9 +98,8 @@ export function showErrors(form, problem) {
       continue;
     }
     const holder = control.closest(".field");
-    const label = $(".label", holder)?.textContent.trim() ?? "This";
     const id = `error-${(notes += 1)}`;
-    holder.append(el("p.error", { id, "data-error": true }, sentence(`${label} ${inPlainWords(message)}`)));
+    holder.append(el("p.error", { id, "data-error": true }, sentence(`This ${inPlainWords(message)}`)));
     control.setAttribute("aria-invalid", "true");
     control.setAttribute("aria-errormessage", id);
     control.closest("details")?.setAttribute("open", "");
@@ -116,7 +115,7 @@ export function showErrors(form, problem) {
 
 /** The API's messages name JSON fields and UTC times, which a form has no use for. */
 const inPlainWords = (message) =>
-  message
+  withLocalTimes(message)
     .replace(/before earliest \(.*?\)/, "before the window opens")
     .replace("weight_kg, pallets", "a weight, pallets")
     .replace(/, or use PUT.*/, "");

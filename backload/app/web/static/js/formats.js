@@ -37,6 +37,9 @@ export const when = (moment) => `${day(moment)} ${time(moment)}`;
 export const span = (start, end) =>
   date(start) === date(end) ? `${when(start)}–${time(end)}` : `${when(start)} to ${when(end)}`;
 
+/** The API's sentences give times in ISO 8601. */
+export const withLocalTimes = (text) => text.replace(/\d{4}-\d\d-\d\dT\d\d:\d\d(:[\d.]+)?(Z|[+-]\d\d:\d\d)/g, (moment) => when(moment));
+
 export function duration(milliseconds) {
   const minutes = Math.round(milliseconds / MINUTE);
   return minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${String(minutes % 60).padStart(2, "0")}`;

@@ -53,7 +53,7 @@ export async function redrawLiveParts() {
   if (moved || gone || page.body.dataset.user !== document.body.dataset.user) return location.reload();
   for (const part of $$("[data-live]")) {
     const fresh = page.getElementById(part.id);
-    if (!fresh || fresh.isEqualNode(part) || $("dialog[open], [aria-busy]", part)) continue;
+    if (!fresh || $("dialog[open], [aria-busy]", part)) continue;
     fill(part, [...fresh.childNodes]);
   }
   document.dispatchEvent(new Event("redrawn"));

@@ -7,7 +7,7 @@ import { attempt } from "./forms.js";
 
 const BASES = {
   plan: "What it would add to the cost of the plan.",
-  own_fleet: "On your own lorries, since a partner's rates are not shown.",
+  own_fleet: "What it would add on your own lorries. A partner's rates are not shown.",
   own_rates: "The laden journey at your own rates, since a partner's are not shown.",
 };
 

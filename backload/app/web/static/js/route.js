@@ -9,8 +9,13 @@ export const verbOf = (stop) => VERBS[stop.type];
 export const stopName = (step) => NAMES[step.type] ?? `${verbOf(step)} ${step.reference}`;
 export const STATUSES = { planned: "Planned", under_way: "Under way", finished: "Finished" };
 
-/** The towns that it calls at. */
-export function itinerary(route) {
-  const names = stopsOf(route).map(({ location }) => location.name ?? location.postcode ?? "?");
+export const isOn = (day, step) =>
+  !day || (Date.parse(step.end) >= Date.parse(day.start) && Date.parse(step.start) < Date.parse(day.end));
+
+/** The towns that it calls at on this day, or on any if there are none. */
+export function itinerary(route, day) {
+  const stops = stopsOf(route);
+  const today = stops.filter((stop) => isOn(day, stop));
+  const names = (today.length ? today : stops).map(({ location }) => location.name ?? location.postcode ?? "?");
   return names.filter((name, index) => name !== names[index - 1]).join(" › ");
 }

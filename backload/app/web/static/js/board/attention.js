@@ -53,11 +53,11 @@ export function showAttention(board, { choose, acknowledge }) {
 }
 
 function changeIn(event, liveries) {
-  const haulier = liveries[event.carried_by]?.name;
-  const collected = event.stops?.length ? `, collecting ${briefly(event.stops[0].start)}` : "";
+  const haulier = event.carried_by ? badge(liveries[event.carried_by]) : "another carrier";
+  const collected = event.stops?.length ? ` · collect ${briefly(event.stops[0].start)}` : "";
   const words = {
-    scheduled: `given to ${haulier}${collected}`,
-    reallocated: `moved to ${haulier ?? "another carrier"}${collected}`,
+    scheduled: ["given to ", haulier, collected],
+    reallocated: ["moved to ", haulier, collected],
     time_changed: `re-timed${collected}`,
     unscheduled: "is unscheduled",
     released: "taken off its route",

@@ -10,7 +10,7 @@ const link = (label, href) => el("a.button.small", { href }, label);
 
 export function details(board, { route, order }, actions) {
   if (!route && !order) {
-    return empty("Choose a route", el("p", {}, "Click its lane or its line, or step through with ↑ and ↓. Press / to search."));
+    return empty("Choose a route", el("p", {}, "Click its lane or its line, or use ↑ and ↓."));
   }
   const panel = route ? routePanel(board, route, order, actions) : [orderPanel(board, order, actions)];
   panel[0].append(el("button.small.close", { onclick: () => actions.choose({}), "aria-label": "Close", title: "Close (Esc)" }, "×"));
@@ -29,15 +29,15 @@ function routePanel(board, route, order, actions) {
       {},
       el("h2.inline", {}, badge(board.liveries[route.carrier]), el("a", { href: `/routes/${route.id}` }, route.id),
         el(`span.tag.${route.status}`, {}, STATUSES[route.status]), route.locked && el("span.tag", {}, "Locked")),
-      el("p.soft", {}, `${crew} · ${distance(route.km)}${emptyShare} · ${money(route.cost)}`, el("br"), span(route.start, route.end)),
+      el("p.soft", {}, `${crew} · ${distance(route.km)}${emptyShare} · ${money(route.cost)}`, el("br"),
+        `${span(route.start, route.end)} · `, el("a", { href: `/routes/${route.id}/sheet` }, "Run sheet")),
       el(
         "div.inline",
         {},
         button("Report progress", () => actions.progress(route), "primary"),
         button("Driver", () => actions.crew(route)),
         !over && button(route.locked ? "Unlock" : "Lock", () => actions.lock(route)),
-        !over && button("Take vehicle out", () => actions.withdraw(route)),
-        link("Run sheet", `/routes/${route.id}/sheet`),
+        !over && button("Vehicle out", () => actions.withdraw(route)),
       ),
     ),
     board.alerts.filter((alert) => alert.route === route.id).map((alert) => el("p.notice.warn.alert", {}, alert.message)),

@@ -9,6 +9,7 @@ import { RouteMap } from "../map/routes.js";
 import { actionsFor } from "./actions.js";
 import { showAttention } from "./attention.js";
 import { details } from "./details.js";
+import { firstReply } from "./first.js";
 import { searchElsewhere } from "./searching.js";
 import { Timeline } from "./timeline.js";
 
@@ -18,7 +19,7 @@ const NOW_LINE_MILLISECONDS = 10_000;
 const view = { day: null, carrier: null, q: null, route: null, load: null };
 for (const name of Object.keys(view)) view[name] = new URLSearchParams(location.search).get(name);
 let board = null;
-let asked = 0;
+let latest = null;
 
 const controls = $("#filters").elements;
 const map = new RouteMap($("#map"), { onRoute: (route) => choose({ route }), onStop: (route, load) => choose({ route, load }) });
@@ -42,10 +43,14 @@ function choice() {
   return { route, order, load: view.load };
 }
 
-async function fetchBoard() {
-  const turn = (asked += 1);
-  const fresh = await call("GET", `/board/data?${query("day", "load")}`);
-  if (turn !== asked) return;
+/** Resolves once the board shows the latest that has been asked for. */
+function fetchBoard() {
+  const reply = latest ? call("GET", `/board/data?${query("day", "load")}`) : firstReply;
+  const mine = reply.then((fresh) => (mine === latest ? take(fresh) : latest));
+  return (latest = mine);
+}
+
+function take(fresh) {
   const isNewDay = fresh.day.date !== board?.day.date;
   const had = board && choice().route;
   board = fresh;
@@ -113,7 +118,8 @@ async function choose({ route = null, load = null }) {
     // What was chosen from the top of the board may be on another day.
     const elsewhere = view.load === load && !choice().route && (load ? board.order?.route : route);
     if (elsewhere) {
-      view.day = date((await call("GET", `/v1/routes/${elsewhere}`)).start);
+      const { status, start } = await call("GET", `/v1/routes/${elsewhere}`);
+      view.day = status === "under_way" ? null : date(start);
       await fetchBoard();
     }
   } catch (problem) {

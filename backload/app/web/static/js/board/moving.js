@@ -3,15 +3,15 @@
 import { call } from "../api.js";
 import { $, el, facts, fill } from "../dom.js";
 import { clearErrors } from "../fields.js";
-import { money, place, when } from "../formats.js";
+import { money, place, when, withLocalTimes } from "../formats.js";
 import { itinerary } from "../route.js";
 
 /** Returns a function that gives the rules whose breach has been shown, and so is accepted. */
-export function offerMoves(form, { routes, fleets, liveries }, order, from, option) {
+export function offerMoves(form, { routes, fleets, liveries, day }, order, from, option) {
   const { target } = form.elements;
   const [preview, confirm] = [$("#preview", form), $("button.primary", form)];
   const open = routes.filter((route) => route.id !== from?.id && route.status !== "finished");
-  const describe = (route) => `${liveries[route.carrier].initials} ${route.registration ?? route.id}: ${itinerary(route)}`;
+  const describe = (route) => `${liveries[route.carrier].initials} ${route.registration ?? route.id}: ${itinerary(route, day)}`;
   fill(
     target,
     el("option", { value: "" }, "Choose…"),
@@ -52,7 +52,7 @@ function outcomeOf({ cost_change: change, partner_affected: partner, breaches, s
       ...stops.map((stop, index) => [index ? "Deliver" : "Collect", `${when(stop.start)}, ${places[index]}`]),
     ]),
     breaches.length
-      ? el("div.notice.warn", {}, el("b", {}, "This would break the rules"), el("ul", {}, breaches.map(({ message }) => el("li", {}, message))))
+      ? el("div.notice.warn", {}, el("b", {}, "This would break the rules"), el("ul", {}, breaches.map(({ message }) => el("li", {}, withLocalTimes(message)))))
       : el("p.notice.good", {}, "It breaks no rule."),
   ];
 }

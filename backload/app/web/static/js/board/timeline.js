@@ -40,7 +40,7 @@ export class Timeline {
     const lanes = new Map();
     for (const route of routes) {
       const key = JSON.stringify([this.range, changed.has(route.id), { ...route, timeline: null }]);
-      lanes.set(key, this.#lanes.get(key) ?? this.#lane(route, board.liveries, changed.has(route.id)));
+      lanes.set(key, this.#lanes.get(key) ?? this.#lane(route, board, changed.has(route.id)));
     }
     // A lane that has not changed stays where it is, and so does the scroll.
     for (const [key, lane] of this.#lanes) if (!lanes.has(key)) lane.remove();
@@ -100,7 +100,7 @@ export class Timeline {
     this.root.style.setProperty("--hours", hours);
   }
 
-  #lane(route, liveries, changed) {
+  #lane(route, { liveries, day: shown }, changed) {
     const track = el("div.track");
     const fixed = route.fixed_until && this.#placed(route.start, route.fixed_until);
     if (fixed) track.append(el("i.fixed", { style: fixed }));
@@ -126,7 +126,7 @@ export class Timeline {
       el("span.unseen", {}, STATUSES[route.status]),
     );
     const attributes = { id: `lane-${route.id}`, role: "option", "data-route": route.id };
-    const label = el("div.label", {}, title, el("small", {}, itinerary(route)));
+    const label = el("div.label", {}, title, el("small", {}, itinerary(route, shown)));
     return el(`div.lane.${route.status}.${liveryClasses(livery)}`, attributes, label, track);
   }
 }

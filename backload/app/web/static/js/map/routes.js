@@ -3,12 +3,11 @@
 import { call } from "../api.js";
 import { badge, el, liveryClasses } from "../dom.js";
 import { place, when } from "../formats.js";
-import { stopName, stopsOf } from "../route.js";
+import { isOn, stopName, stopsOf } from "../route.js";
 import { L, createMap, marker } from "./ground.js";
 
 const pointOf = ({ lat, lon }) => [lat, lon];
 const pointsOf = (route) => [route.depot, ...route.timeline.map((step) => step.location).filter(Boolean), route.depot].map(pointOf);
-const isOn = (day, step) => !day || (Date.parse(step.end) >= Date.parse(day.start) && Date.parse(step.start) < Date.parse(day.end));
 
 /** Only the legs that are driven on this day, or those of several days would bury the map. */
 function pointsOn(day, route) {
