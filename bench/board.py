@@ -92,7 +92,7 @@ def main() -> None:
         "BACKLOAD_QUIET_SECONDS": "0",
     }  # so that the plan stays put
     day = datetime.now(UTC).date() + timedelta(days=1)
-    with service(workers=1) as http, sync_playwright() as playwright:
+    with service(workers=1, travel="overland") as http, sync_playwright() as playwright:
         routes = fill_day(http, day, options.routes)
         user = http.post(
             "/v1/users", json={"email": "bench@example.com", "name": "Bench", "role": "operator"}
