@@ -25,7 +25,7 @@ from backload.solver.generate.orders import draw_backhaul, draw_order
 from backload.solver.generate.towns import towns
 
 TARGET_SECONDS = 1.0
-CARRIERS, ORDERS_AT_A_TIME = 10, 25
+CARRIERS, ORDERS_AT_A_TIME = 10, 50
 
 WATCH = """
 window.drawn = new Promise((resolve) => {
@@ -109,7 +109,8 @@ def main() -> None:
     median = statistics.median(times)
     print(f"{len(routes)} routes with {sum(len(route['timeline']) for route in routes):,} activities")
     print(f"Board drawn in {median:.2f} s (median of {len(times)}; {min(times):.2f} to {max(times):.2f} s)")
-    print(f"The server's part: {data.total_seconds():.2f} s. Target: under {TARGET_SECONDS:.0f} s")
+    print(f"The first load, before the server had kept any route: {times[0]:.2f} s")
+    print(f"The server's part after that: {data.total_seconds():.2f} s. Target: under {TARGET_SECONDS:.0f} s")
     sys.exit(median >= TARGET_SECONDS)
 
 

@@ -4,16 +4,18 @@ import re
 
 import pytest
 
+from backload.app.schedules.schemas import RouteView
 from backload.app.users.demo import close_demo, demo_users, open_demo
 from backload.app.users.links import first_link
 from backload.app.web.headers import content_security_policy
 from backload.app.web.liveries import liveries_of
 from backload.app.web.mounting import PAGES
 from backload.solver.model import Carrier
-from tests.support.service import ok, order, problem
+from tests.support.service import at, ok, order, problem
 
 PASSWORD = "a long enough password"
 EMAIL = "desk@example.com"
+ABSENT = dict.fromkeys(RouteView.model_fields)
 AS_A_BROWSER = {"Accept": "text/html"}
 OPEN_TO_ANYONE = {"/sign-in", "/sign-in/{token}", "/locked-out", "/sign-out", "/docs"}
 
@@ -191,6 +193,31 @@ def test_the_boards_day_and_units_follow_the_settings(site):
     day = site.operator.read("/board/data", day="2027-03-28")["day"]
     assert (day["start"], day["end"]) == ("2027-03-28T00:00:00Z", "2027-03-29T00:00:00+01:00")
     assert "day" in problem(site.operator.get("/board/data", day="9999-12-31"), 422)
+
+
+def test_the_boards_routes_are_always_what_the_api_would_say(site):
+    def same():
+        day = {"from": "2027-03-02", "to": "2027-03-02"}
+        [route] = site.operator.read("/board/data", day="2027-03-02")["routes"]
+        assert RouteView(**ABSENT | route) == RouteView(**site.operator.items("/v1/routes", **day)[0])
+        return route
+
+    site.member("north").send(order("A"))
+    site.plan()
+    path = f"/v1/routes/{same()['id']}"
+    site.clock.now = at(6)
+    for change, body in (
+        (f"{path}/crew", {"driver": "7"}),
+        (f"{path}/lock", None),
+        ("/v1/rules", {"notice_minutes": 100}),
+    ):
+        ok(site.operator.put(change, body))
+        same()
+    statuses = set()
+    for _ in range(20):
+        site.clock.advance(minutes=20)
+        statuses.add(same()["status"])
+    assert statuses == {"planned", "under_way", "finished"}
 
 
 def test_many_carriers_with_like_names_are_still_told_apart():

@@ -20,17 +20,16 @@ from backload.app.events.schemas import Event
 from backload.app.periods import Period
 from backload.app.problems import Problem
 from backload.app.runtime import Transaction
-from backload.app.schedules.schemas import RouteView
-from backload.app.schedules.service import list_routes
 from backload.app.schedules.tables import RouteRow
 from backload.app.vehicles.schemas import WithdrawalView
 from backload.app.vehicles.withdrawals import list_withdrawals
+from backload.app.web.board_routes import written_routes
 from backload.app.web.liveries import Livery
 from backload.app.web.screen import Screen
 
 LOOK_AHEAD = timedelta(hours=6)
 """Late in the evening, today's board runs on past midnight."""
-MAX_ROUTES, MAX_UNSCHEDULED, MAX_CHANGES_SHOWN, MAX_EVENTS_READ = 5_000, 200, 50, 1_000
+MAX_UNSCHEDULED, MAX_CHANGES_SHOWN, MAX_EVENTS_READ = 200, 50, 1_000
 _DAY = timedelta(days=1)
 
 
@@ -54,9 +53,10 @@ class LastPlan(BaseModel):
 
 
 class Board(BaseModel):
+    """All but the routes."""
+
     now: datetime
     day: Day
-    routes: list[RouteView]
     order: ConsignmentView | None
     """The one that is chosen, if the caller can still see it."""
     unscheduled: list[ConsignmentView]
@@ -69,10 +69,10 @@ class Board(BaseModel):
     liveries: dict[str, Livery] = {}
 
 
-def board_for(screen: Screen, asked: date | None, load: str | None) -> Board:
+def board_json(screen: Screen, asked: date | None, load: str | None) -> str:
     tx, caller = screen.tx, screen.caller
     day = _day(screen, asked)
-    routes = list_routes(tx, caller, period=Period(day.start, day.end), limit=MAX_ROUTES).items
+    routes = written_routes(tx, caller, Period(day.start, day.end))
     if not routes:
         later = visible_routes(caller).where(RouteRow.starts_at >= day.end)
         first = tx.session.scalar(later.with_only_columns(func.min(RouteRow.starts_at)))
@@ -89,7 +89,6 @@ def board_for(screen: Screen, asked: date | None, load: str | None) -> Board:
     board = Board(
         now=tx.now,
         day=day,
-        routes=routes,
         order=order,
         unscheduled=sorted(unscheduled, key=lambda each: each.pickup.earliest),
         more_unscheduled=len(unscheduled) == MAX_UNSCHEDULED,
@@ -103,8 +102,9 @@ def board_for(screen: Screen, asked: date | None, load: str | None) -> Board:
             for fleet in carrier.fleets
         ],
     )
-    board.liveries = screen.liveries_of(_carriers_named(board))
-    return board
+    board.liveries = screen.liveries_of(_carriers_named(board).union(*(route.carriers for route in routes)))
+    rest = board.model_dump_json(exclude_none=True).removeprefix("{")
+    return f'{{"routes":[{",".join(route.json for route in routes)}],{rest}'
 
 
 def _day(screen: Screen, asked: date | None) -> Day:
@@ -144,8 +144,6 @@ def _carriers_named(board: Board) -> set[str | None]:
     loads += board.last_plan.events if board.last_plan else ()
     return {
         *(name for load in loads for name in (load.carrier, load.carried_by)),
-        *(route.carrier for route in board.routes),
-        *(step.carrier for route in board.routes for step in route.timeline),
         *(fleet["carrier"] for fleet in board.fleets),
         board.order.pinned_carrier if board.order else None,
     }

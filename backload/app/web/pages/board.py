@@ -6,7 +6,7 @@ from fastapi import APIRouter, Response
 from pydantic_core import to_json
 
 from backload.app.consignments.schemas import ConsignmentView
-from backload.app.web.board import board_for
+from backload.app.web.board import board_json
 from backload.app.web.pages.asking import AskedDay, AskedText
 from backload.app.web.screen import AnyScreen, DispatchScreen
 from backload.app.web.searching import search_consignments
@@ -26,8 +26,7 @@ def board(screen: DispatchScreen) -> Response:
 
 @router.get("/data")
 def data(screen: DispatchScreen, day: AskedDay = None, load: AskedText = None) -> Response:
-    written = board_for(screen, day, load).model_dump_json(exclude_none=True)
-    return Response(written, media_type="application/json")
+    return Response(board_json(screen, day, load), media_type="application/json")
 
 
 @router.get("/search")

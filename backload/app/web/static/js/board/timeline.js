@@ -4,15 +4,24 @@ import { $, $$, badge, el, fill, liveryClasses } from "../dom.js";
 import { HOUR, day, duration, now, place, span, time } from "../formats.js";
 import { STATUSES, isStop, itinerary, stopName } from "../route.js";
 
+const LANES_DRAWN_AT_ONCE = 30;
 const PIXELS_FOR_AN_HOUR_LABEL = 46;
 
 export class Timeline {
   #lanes = new Map();
   #steps = new WeakMap();
+  #isPicked = () => false;
+  // A lane's activities are drawn when it comes near the view, since a day can have thousands.
+  #undrawn = new Map();
+  #nearView;
 
   constructor(root, { onChoose, onHover }) {
     this.root = root;
     this.list = $(".lanes", root);
+    this.#nearView = new IntersectionObserver(
+      (entries) => entries.forEach(({ isIntersecting, target }) => isIntersecting && this.#drawTrack(target)),
+      { root: $(".scroller", root), rootMargin: "100% 0px" },
+    );
     this.list.addEventListener("click", ({ target }) => {
       const lane = target.closest(".lane");
       if (lane) onChoose(lane.dataset.route, target.dataset.load);
@@ -43,13 +52,19 @@ export class Timeline {
       lanes.set(key, this.#lanes.get(key) ?? this.#lane(route, board, changed.has(route.id)));
     }
     // A lane that has not changed stays where it is, and so does the scroll.
-    for (const [key, lane] of this.#lanes) if (!lanes.has(key)) lane.remove();
+    for (const [key, lane] of this.#lanes) {
+      if (lanes.has(key)) continue;
+      lane.remove();
+      this.#undrawn.delete(lane);
+      this.#nearView.unobserve(lane);
+    }
     let next = this.list.firstElementChild;
     for (const lane of lanes.values()) {
       if (lane === next) next = lane.nextElementSibling;
       else this.list.insertBefore(lane, next);
     }
     this.#lanes = lanes;
+    [...lanes.values()].slice(0, LANES_DRAWN_AT_ONCE).forEach((lane) => this.#drawTrack(lane));
     this.moveNowLine();
   }
 
@@ -60,9 +75,12 @@ export class Timeline {
       lane.ariaSelected = String(chosen);
       if (chosen) this.list.setAttribute("aria-activedescendant", lane.id);
     }
-    for (const stop of $$("[data-load]", this.list)) {
-      stop.classList.toggle("picked", stop.dataset.load === load || isMatch(this.#steps.get(stop)[0].reference));
-    }
+    this.#isPicked = (step) => step.consignment === load || isMatch(step.reference);
+    this.#markStops(this.list);
+  }
+
+  #markStops(within) {
+    for (const stop of $$("[data-load]", within)) stop.classList.toggle("picked", this.#isPicked(this.#steps.get(stop)[0]));
   }
 
   revealChoice() {
@@ -100,8 +118,12 @@ export class Timeline {
     this.root.style.setProperty("--hours", hours);
   }
 
-  #lane(route, { liveries, day: shown }, changed) {
-    const track = el("div.track");
+  #drawTrack(lane) {
+    if (!this.#undrawn.has(lane)) return;
+    const [route, liveries] = this.#undrawn.get(lane);
+    const track = lane.lastElementChild;
+    this.#undrawn.delete(lane);
+    this.#nearView.unobserve(lane);
     const fixed = route.fixed_until && this.#placed(route.start, route.fixed_until);
     if (fixed) track.append(el("i.fixed", { style: fixed }));
     for (const step of route.timeline) {
@@ -114,6 +136,10 @@ export class Timeline {
       this.#steps.set(bar, [step, partner]);
       track.append(bar);
     }
+    this.#markStops(lane);
+  }
+
+  #lane(route, { liveries, day: shown }, changed) {
     const livery = liveries[route.carrier];
     const crew = route.registration ?? route.driver;
     const title = el(
@@ -127,7 +153,10 @@ export class Timeline {
     );
     const attributes = { id: `lane-${route.id}`, role: "option", "data-route": route.id };
     const label = el("div.label", {}, title, el("small", {}, itinerary(route, shown)));
-    return el(`div.lane.${route.status}.${liveryClasses(livery)}`, attributes, label, track);
+    const lane = el(`div.lane.${route.status}.${liveryClasses(livery)}`, attributes, label, el("div.track"));
+    this.#undrawn.set(lane, [route, liveries]);
+    this.#nearView.observe(lane);
+    return lane;
   }
 }
 
