@@ -44,7 +44,7 @@ export async function call(method, url, content) {
 /** This page as the server would draw it now. */
 export async function freshPage() {
   const response = await fetch(location.href, { headers: { Accept: "text/html" } });
-  if (response.status >= 500) throw new Problem(response.status, "Backload is not answering.");
+  if (response.status >= 500 || response.status === 429) throw new Problem(response.status, "Backload is not answering.");
   const page = new DOMParser().parseFromString(await response.text(), "text/html");
-  return { page, moved: response.redirected, gone: !response.ok };
+  return { page, moved: response.redirected, gone: response.status === 404 };
 }

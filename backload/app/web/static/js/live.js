@@ -50,7 +50,9 @@ export function keepFresh(refresh, { everySeconds = 20, onState = () => {} } = {
 /** Replaces each `data-live` part of the page with the server's latest. */
 export async function redrawLiveParts() {
   const { page, moved, gone } = await freshPage();
-  if (moved || gone || page.body.dataset.user !== document.body.dataset.user) return location.reload();
+  if (moved || gone) return location.reload();
+  // Someone else has signed in, and this page may not be for their role.
+  if (page.body.dataset.user !== document.body.dataset.user) return location.assign("/");
   for (const part of $$("[data-live]")) {
     const fresh = page.getElementById(part.id);
     if (!fresh || $("dialog[open], [aria-busy]", part)) continue;
