@@ -37,3 +37,16 @@ class PlanningFailureRow(Base):
     pool: Mapped[str]
     """The pool's first carrier."""
     detail: Mapped[str]
+
+
+class PlanningTimeRow(Base):
+    """One bucket of a histogram. It is kept here because jobs are forks, perhaps on other machines."""
+
+    __tablename__ = "planning_times"
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    at_most: Mapped[float] = mapped_column(primary_key=True)
+    """In seconds. The row counts the times up to this that no lower bucket takes."""
+    count: Mapped[int]
+    seconds: Mapped[float]
+    """Their sum."""

@@ -5,7 +5,7 @@ from alembic import op
 from sqlalchemy.dialects import postgresql
 
 revision = "0004"
-down_revision = "0001"
+down_revision = "0003"
 
 JSON, TIME = postgresql.JSONB(), sa.DateTime(timezone=True)
 

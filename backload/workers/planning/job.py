@@ -8,6 +8,7 @@ from datetime import timedelta
 from sqlalchemy import Connection
 
 from backload.app.jobs import PLANNING
+from backload.app.planning.figures import plan_figures
 from backload.app.planning.pools import Pool
 from backload.app.runtime import Runtime
 from backload.app.setup.service import adopt_settings
@@ -23,6 +24,7 @@ from backload.workers.planning.publish import Stale, publish
 from backload.workers.planning.requests import due_requests, has_news, settle
 from backload.workers.planning.snapshot import Snapshot, SnapshotReader
 from backload.workers.planning.solve import Proposal, Solver, solve
+from backload.workers.planning.timing import record_waits
 
 log = logging.getLogger(__name__)
 
@@ -74,6 +76,7 @@ class _Job:
         self._reader = SnapshotReader(pool)
         self._margin = MARGIN_SECONDS
         self._searched_at = time.monotonic()
+        self._read_at = runtime.clock()
 
     def run(self) -> None:
         ends, stale = time.monotonic() + JOB_SECONDS, 0
@@ -99,6 +102,7 @@ class _Job:
     def _read(self) -> Snapshot | None:
         self._runtime.jobs.report_alive(PLANNING)
         with self._runtime.transaction(self._connection, still=True) as tx:
+            self._read_at = tx.now
             pools = live_pools(tx)
             has_grown = any(not pools[carrier] <= self._pool for carrier in self._pool)
             return None if has_grown else self._reader.read(tx)
@@ -174,10 +178,13 @@ class _Job:
     def _publish(self, snapshot: Snapshot, proposal: Proposal, cause: str, next_round: int) -> None:
         with self._runtime.transaction(self._connection) as tx:
             number = publish(tx, snapshot, proposal, cause)
+            waits = record_waits(tx, snapshot, self._read_at)
+            figures = plan_figures(tx)._asdict() if number else {}
             settle(
                 tx, self._pool, snapshot.requests, next_round if self._search_seconds(next_round) else None
             )
         if number:
             self._reader.remember(proposal.version.changed, number)
             changed = len(proposal.version.changed) + len(proposal.version.removed)
-            log.info("Published version %d (%s; routes changed: %d)", number, cause, changed)
+            what = {"version": number, "cause": cause, "pool": min(self._pool), "routes_changed": changed}
+            log.info("Published", extra={"fields": what | waits | figures})
