@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from enum import IntEnum
+from functools import cache
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -34,6 +35,7 @@ Json = dict[str, Any]
 MAX_CONNECTIONS = 16
 """For each process. Several API processes and workers then fit in Postgres's default of 100."""
 CONNECT_SECONDS = 2
+APPLICATION_NAME = "backload"
 MIGRATIONS = Path(__file__).parent.parent / "migrations"
 
 
@@ -91,7 +93,7 @@ def open_engine(url: str) -> Engine:
         max_overflow=4,
         pool_pre_ping=True,
         hide_parameters=True,
-        connect_args={"connect_timeout": CONNECT_SECONDS},
+        connect_args={"connect_timeout": CONNECT_SECONDS, "application_name": APPLICATION_NAME},
         json_serializer=to_json,
         json_deserializer=from_json,
     )
@@ -106,7 +108,7 @@ def open_engine(url: str) -> Engine:
 
 
 class SchemaError(RuntimeError):
-    """The database was written by a later release."""
+    """The data was written by a later release."""
 
 
 def alembic_config(connection: Connection) -> Config:
@@ -115,19 +117,30 @@ def alembic_config(connection: Connection) -> Config:
     return config
 
 
+@cache
+def known_schemas() -> tuple[str, ...]:
+    """Oldest first."""
+    return tuple(script.revision for script in ScriptDirectory(str(MIGRATIONS)).walk_revisions())[::-1]
+
+
+def stored_schema(connection: Connection) -> str | None:
+    """None for a database that has never been migrated. Raises if this release does not know it."""
+    heads = MigrationContext.configure(connection).get_current_heads()
+    if unknown := set(heads).difference(known_schemas()):
+        raise SchemaError(
+            f"The database has schema {min(unknown)!r}, which is newer than this release of Backload. "
+            "Upgrade Backload, or restore a backup made by this release into an empty database."
+        )
+    return max(heads, key=known_schemas().index, default=None)
+
+
 def migrate(url: str) -> None:
     """Bring the database up to this release. Safe to run from several processes at once."""
     engine = open_engine(url)
     try:
         with engine.begin() as connection:
             take_lock(connection, Lock.MIGRATION)
-            config = alembic_config(connection)
-            known = {script.revision for script in ScriptDirectory.from_config(config).walk_revisions()}
-            if unknown := set(MigrationContext.configure(connection).get_current_heads()) - known:
-                raise SchemaError(
-                    f"The database has schema {min(unknown)!r}, which is newer than this release of "
-                    "Backload. Upgrade Backload, or restore a backup made by this release."
-                )
-            command.upgrade(config, "heads")
+            stored_schema(connection)
+            command.upgrade(alembic_config(connection), "head")
     finally:
         engine.dispose()

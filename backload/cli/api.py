@@ -4,7 +4,15 @@ from typing import Annotated
 
 import typer
 
-from backload.cli.environment import DEFAULT_HOST, DEFAULT_PORT, Host, Port, read_settings, starting
+from backload.cli.environment import (
+    DEFAULT_HOST,
+    DEFAULT_PORT,
+    Host,
+    Port,
+    read_settings,
+    refuse_newer_schema,
+    starting,
+)
 
 GRACE_SECONDS = 3
 """For requests in flight when it is told to stop."""
@@ -26,6 +34,7 @@ def command(
 
     settings = read_settings("database_url", "redis_url")
     with starting(), listen(host, port) if fd is None else socket.socket(fileno=fd) as listener:
+        refuse_newer_schema(settings)
         app = create_app(settings)
         if fd is None:
             typer.echo(f"Backload's API is at {address_of(listener)}")

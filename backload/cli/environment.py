@@ -1,7 +1,7 @@
 """What the commands that run the service share: settings, logging and start-up errors."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -48,6 +48,20 @@ def read_settings(*required: str) -> "Settings":
     return settings
 
 
+def refuse_newer_schema(settings: "Settings") -> None:
+    """Says nothing if Postgres is away: the API and the workers start without it, and look again."""
+    from sqlalchemy.exc import DBAPIError
+
+    from backload.app.database import open_engine, stored_schema
+
+    engine = open_engine(settings.database_url or "")
+    try:
+        with suppress(DBAPIError), engine.connect() as connection:
+            stored_schema(connection)
+    finally:
+        engine.dispose()
+
+
 def _variable(field: object) -> str:
     return f"BACKLOAD_{str(field).upper()}"
 
@@ -55,11 +69,12 @@ def _variable(field: object) -> str:
 @contextmanager
 def starting() -> Iterator[None]:
     """Turns on logging, and turns a failure to start into a message."""
+    from backload.app.database import SchemaError
     from backload.supervisor.errors import StartError
     from backload.supervisor.logs import start_logging
 
-    start_logging()
     try:
+        start_logging()
         yield
-    except StartError as error:
+    except (StartError, SchemaError) as error:
         fail(str(error))

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from backload.cli.environment import read_settings, starting
+from backload.cli.environment import read_settings, refuse_newer_schema, starting
 from backload.cli.errors import fail
 
 
@@ -20,6 +20,7 @@ def command(
         fail(f"There is no queue {min(unknown)!r}. Choose from {' and '.join(QUEUES)}.")
     settings = read_settings("database_url", "redis_url")
     with starting():
+        refuse_newer_schema(settings)
         from backload.workers.main import run_worker
 
         run_worker(settings, queue or QUEUES)

@@ -9,6 +9,7 @@ from redis import RedisError
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.orm import configure_mappers
 
+from backload.app.database import stored_schema
 from backload.app.jobs import QUEUES
 from backload.app.runtime import Runtime
 from backload.app.settings import Settings
@@ -45,6 +46,7 @@ def run_worker(settings: Settings, queues: Sequence[str] = QUEUES) -> None:
         try:
             if not adopted:
                 with runtime.transaction() as tx:
+                    stored_schema(tx.session.connection())
                     adopt_settings(tx)
                 adopted = True
             worker = ReconcilingWorker(process, str(settings.redis_url))

@@ -2,6 +2,7 @@
 
 from sqlalchemy import exc
 
+from backload.app.database import SchemaError, known_schemas, stored_schema
 from backload.app.jobs import PLANNING
 from backload.app.planning.status import roads_trouble
 from backload.app.problems import RETRY_AFTER_SECONDS, Problem
@@ -12,10 +13,12 @@ def require_ready(runtime: Runtime) -> None:
     troubles = []
     try:
         with runtime.transaction() as tx:
-            if trouble := roads_trouble(tx):
+            if stored_schema(tx.session.connection()) != known_schemas()[-1]:
+                troubles.append("The database is not up to date; run `backload migrate`.")
+            elif trouble := roads_trouble(tx):
                 troubles.append(trouble)
-    except exc.ProgrammingError:
-        troubles.append("The database has no tables; run `backload migrate`.")
+    except SchemaError as error:
+        troubles.append(str(error))
     except exc.SQLAlchemyError:
         troubles.append("Postgres is not answering.")
     has_worker = runtime.jobs.has_worker(PLANNING)
