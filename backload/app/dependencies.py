@@ -18,7 +18,7 @@ CurrentRuntime = Annotated[Runtime, Depends(_runtime)]
 
 async def _turn(request: Request) -> AsyncIterator[None]:
     # Requests wait for a connection here and not in a thread, or those that hold one could find no thread.
-    async with request.app.state.turns:
+    async with request.state.ticket.turn():
         yield
 
 

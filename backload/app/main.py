@@ -1,6 +1,5 @@
 """Builds the web application."""
 
-import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib.metadata import version
@@ -9,8 +8,10 @@ from typing import Any
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
+from backload.app.admission.bodies import BodyLimit
+from backload.app.admission.gate import Gate
+from backload.app.admission.shares import Shares
 from backload.app.clock import Clock
-from backload.app.database import MAX_CONNECTIONS
 from backload.app.problems import MEDIA_TYPE, ProblemDocument, answer_with_problems
 from backload.app.runtime import Runtime
 from backload.app.settings import Settings
@@ -46,7 +47,9 @@ def create_app(settings: Settings | None = None, clock: Clock | None = None) -> 
         lifespan=lifespan,
     )
     app.state.runtime = runtime
-    app.state.turns = asyncio.Semaphore(MAX_CONNECTIONS)
+    app.state.shares = Shares()
+    app.add_middleware(BodyLimit)
+    app.add_middleware(Gate, runtime=runtime, shares=app.state.shares)
     answer_with_problems(app, problem_page)
     for module in subject_modules("endpoints"):
         app.include_router(module.router, responses=_PROBLEMS)

@@ -18,6 +18,7 @@ log = logging.getLogger(__name__)
 
 MEDIA_TYPE = "application/problem+json"
 RETRY_AFTER_SECONDS = 2
+MAX_ERRORS = 100
 _ERRORS_IN_DETAIL = 3
 
 
@@ -44,6 +45,7 @@ class Problem(Exception):
 
     @classmethod
     def in_fields(cls, errors: Sequence[FieldError], status: int = 422) -> "Problem":
+        errors = errors[:MAX_ERRORS]
         sentences = [f"{error.field} {error.message}." for error in errors[:_ERRORS_IN_DETAIL]]
         if len(errors) > _ERRORS_IN_DETAIL:
             sentences.append(f"See errors for {len(errors) - _ERRORS_IN_DETAIL} more.")

@@ -24,6 +24,8 @@ class Settings(BaseSettings):
     operator_key: str | None = Field(None, repr=False)
     method: Method = Method.FULL
     timezone: str = DEFAULT_TIMEZONE
+    requests_per_second: float = Field(250, ge=1, allow_inf_nan=False)
+    """For each key or signed-in user, in each API process."""
 
     travel: Literal["overland", "osrm", "great_circle"] = "overland"
     local_kmh: Speed = Overland().local_kmh

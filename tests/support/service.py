@@ -159,6 +159,7 @@ class Site:
             timezone="Europe/London",
             search_iterations=50,
             quiet_seconds=0,
+            requests_per_second=1e6,
         )
         clock = DrivenClock(MONDAY)
         with TestClient(create_app(settings, clock)) as http:

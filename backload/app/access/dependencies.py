@@ -20,12 +20,15 @@ def _caller(
     request: Request, tx: Tx, credentials: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]
 ) -> Caller:
     if credentials is None:
-        if user := signed_in_user(request, tx):
-            return caller_of(user)
-        raise Problem(401, "Send your key in the header Authorization: Bearer KEY.", headers=_CHALLENGE)
-    caller = identify(tx, credentials.credentials)
+        user = signed_in_user(request, tx)
+        caller = caller_of(user) if user else None
+        remedy = "Send your key in the header Authorization: Bearer KEY."
+    else:
+        caller = identify(tx, credentials.credentials)
+        remedy = "This key is unknown or revoked. Ask the operator for one."
+    request.state.ticket.belongs_to(caller)
     if caller is None:
-        raise Problem(401, "This key is unknown or revoked. Ask the operator for one.", headers=_CHALLENGE)
+        raise Problem(401, remedy, headers=_CHALLENGE)
     return caller
 
 

@@ -4,7 +4,7 @@ from sqlalchemy import update
 
 from backload.app.access.caller import Caller
 from backload.app.audit.service import record_action
-from backload.app.consignments.intake import content_columns, require_sound_places
+from backload.app.consignments.intake import content_columns, require_plannable
 from backload.app.consignments.schemas import ConsignmentView, PostedOrder
 from backload.app.consignments.service import find_consignment, get_consignment
 from backload.app.consignments.status import status_of
@@ -53,7 +53,7 @@ def hold_unfixed(desk: Desk, row: ConsignmentRow) -> tuple[Key, Held | None]:
 
 
 def amend(tx: Transaction, caller: Caller, consignment_id: str, posted: PostedOrder) -> ConsignmentView:
-    require_sound_places(order := posted.order(), load_setup(tx).travel)
+    require_plannable(order := posted.order(), load_setup(tx).travel, tx.now)
     desk, row = begin_change(tx, caller, consignment_id)
     _require_owner(caller, row)
     for field, given, stored in (

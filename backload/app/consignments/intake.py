@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any, Literal
 from uuid import uuid4
 
@@ -25,6 +25,9 @@ from backload.solver.model import Key, Order, Travel
 from backload.solver.ownership import choose_owner
 from backload.solver.places.doubts import doubts_in_order
 
+MAX_DAYS_AHEAD = 730
+TOO_FAR_AHEAD = f"is more than {MAX_DAYS_AHEAD} days ahead; check the year"
+
 
 @dataclass(frozen=True)
 class Receipt:
@@ -37,7 +40,7 @@ def store_orders(tx: Transaction, caller: Caller, posted: Sequence[PostedOrder])
     """A receipt for each order, in the same order."""
     setup = load_setup(tx)
     for item in posted:
-        require_sound_places(item, setup.travel)
+        require_plannable(item, setup.travel, tx.now)
     keys = _keys(tx, caller, setup, posted)
     orders = [item.order() for item in posted]
     fresh: dict[Key, dict[str, Any]] = {}
@@ -65,10 +68,20 @@ def store_orders(tx: Transaction, caller: Caller, posted: Sequence[PostedOrder])
     return receipts
 
 
-def require_sound_places(order: Order, travel: Travel) -> None:
+def require_plannable(order: Order, travel: Travel, now: datetime) -> None:
     """Apart from validation, so that an order once stored can always be read."""
-    if errors := [FieldError(field=field, message=doubt) for field, doubt in doubts_in_order(order, travel)]:
+    errors = [FieldError(field=field, message=doubt) for field, doubt in doubts_in_order(order, travel)]
+    for number, stop in enumerate(order.stops):
+        if is_too_far_ahead(stop.latest, now):
+            name = f"deliveries[{number - 1}]" if number else "pickup"
+            end = "earliest" if is_too_far_ahead(stop.earliest, now) else "latest"
+            errors.append(FieldError(field=f"{name}.{end}", message=TOO_FAR_AHEAD))
+    if errors:
         raise Problem.in_fields(errors)
+
+
+def is_too_far_ahead(moment: datetime, now: datetime) -> bool:
+    return moment - now > timedelta(days=MAX_DAYS_AHEAD)
 
 
 def content_columns(order: Order) -> dict[str, Any]:

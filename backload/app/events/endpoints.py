@@ -1,10 +1,10 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Header, Query, Request
-from fastapi.security.utils import get_authorization_scheme_param
 from sse_starlette import EventSourceResponse
 
 from backload.app.access.dependencies import AnyCaller
+from backload.app.admission.gate import bearer_key
 from backload.app.dependencies import Tx
 from backload.app.events import service
 from backload.app.events.feeds import Audience
@@ -35,7 +35,5 @@ def stream_events(
 ) -> EventSourceResponse:
     """The same as server-sent events, from now unless `Last-Event-ID` or `cursor` says otherwise."""
     after = service.position_of(tx, caller, last_event_id or cursor or service.NOW)
-    scheme, key = get_authorization_scheme_param(request.headers.get("Authorization"))
-    bearer = key if scheme.lower() == "bearer" else None
-    events = follow(tx.runtime, request.app.state.turns, Audience.of(caller), bearer, after)
+    events = follow(tx.runtime, request.state.ticket, Audience.of(caller), bearer_key(request), after)
     return EventSourceResponse(events, send_timeout=_STALLED_SECONDS)

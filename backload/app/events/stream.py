@@ -9,6 +9,7 @@ from sqlalchemy import exc
 from sse_starlette import ServerSentEvent
 
 from backload.app.access.service import identify
+from backload.app.admission.shares import Ticket
 from backload.app.events.feeds import Audience, events_after
 from backload.app.events.schemas import Event
 from backload.app.runtime import Runtime
@@ -21,7 +22,7 @@ _RETRY_MILLISECONDS = 1_000
 
 
 async def follow(
-    runtime: Runtime, turns: asyncio.Semaphore, audience: Audience, key: str | None, after: int
+    runtime: Runtime, ticket: Ticket, audience: Audience, key: str | None, after: int
 ) -> AsyncIterator[ServerSentEvent]:
     """Ends when the key is revoked or the database is away. The client resumes from its last id."""
 
@@ -36,7 +37,7 @@ async def follow(
     yield ServerSentEvent(id=str(after), retry=_RETRY_MILLISECONDS)
     ends = time.monotonic() + KEYLESS_SECONDS
     while key or time.monotonic() < ends:
-        async with turns:
+        async with ticket.turn():
             events = await run_in_threadpool(look)
         if events is None:
             return

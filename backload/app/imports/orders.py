@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
+from backload.app.consignments.intake import TOO_FAR_AHEAD, is_too_far_ahead
 from backload.app.consignments.schemas import PostedOrder
 from backload.app.imports.cells.words import read_drop_number, read_features, read_kind, read_yes_or_no
 from backload.app.imports.findings import Cell, Findings
@@ -69,6 +70,10 @@ class OrderReader:
         return {"pickup": self._stop(COLLECTION, cells, row, window), **given}, window
 
     def _stop(self, side: str, cells: Mapping[str, Cell], row: int, window: Window | None) -> dict[str, Any]:
+        if window and is_too_far_ahead(window.latest, self.now):
+            dated = (cells.get(name) for name in (f"{side}_date", "date"))
+            cell = next((cell for cell in dated if cell and not cell.blank), window.closing)
+            self.findings.reject(cell, TOO_FAR_AHEAD)
         return {
             "location": self.stops.location(side, cells),
             "earliest": window and window.earliest,

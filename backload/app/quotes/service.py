@@ -8,7 +8,7 @@ from itertools import pairwise
 from uuid import uuid4
 
 from backload.app.access.caller import Caller
-from backload.app.consignments.intake import require_sound_places
+from backload.app.consignments.intake import require_plannable
 from backload.app.consignments.schemas import PostedOrder, StopTimes
 from backload.app.database import Lock, sharing_lock
 from backload.app.kernels import require_kernels
@@ -29,7 +29,7 @@ _reading = threading.Lock()
 def quote(tx: Transaction, caller: Caller, asked: PostedOrder) -> Quote:
     setup = load_setup(tx)
     owner, order = _owner(caller, asked, setup), asked.order()
-    require_sound_places(order, setup.travel)
+    require_plannable(order, setup.travel, tx.now)
     require_kernels()
     from backload.solver.quote import offers
 

@@ -18,7 +18,7 @@ from backload.app.schedules.tables import RouteRow
 from backload.app.setup.revisions import load_setup
 from backload.solver.horizon import fixed_count, horizon_at
 from backload.solver.model import Key, Location, Route
-from backload.solver.model.fields import from_epoch, to_epoch
+from backload.solver.model.fields import FIRST_YEAR, LAST_YEAR, from_epoch, to_epoch
 
 
 def find_route(tx: Transaction, caller: Caller, route_id: str) -> RouteRow:
@@ -129,6 +129,9 @@ def _status(route: Route, now: datetime) -> RouteStatus:
 def _position(cursor: str) -> tuple[datetime, str]:
     seconds, _, route_id = cursor.partition(".")
     try:
-        return from_epoch(int(seconds)), route_id
+        moment = from_epoch(int(seconds))
     except (ValueError, OverflowError, OSError):
         raise bad_cursor() from None
+    if not FIRST_YEAR <= moment.year <= LAST_YEAR:
+        raise bad_cursor()
+    return moment, route_id

@@ -14,7 +14,7 @@ from backload.app.webhooks.sender import Sender
 
 @asynccontextmanager
 async def _sending(app: FastAPI) -> AsyncIterator[None]:
-    task = asyncio.create_task(Sender(app.state.runtime, app.state.turns).run())
+    task = asyncio.create_task(Sender(app.state.runtime, app.state.shares.connections).run())
     try:
         yield
     finally:

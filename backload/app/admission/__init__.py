@@ -1,0 +1,1 @@
+"""Which requests are let in: how large, how often, and how many at once."""
