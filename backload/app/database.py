@@ -36,6 +36,9 @@ MAX_CONNECTIONS = 16
 """For each process. Several API processes and workers then fit in Postgres's default of 100."""
 CONNECT_SECONDS = 2
 APPLICATION_NAME = "backload"
+_KEEPALIVES = {"keepalives_idle": 5, "keepalives_interval": 2, "keepalives_count": 3}
+"""A machine that loses power closes no connection. Without these, its worker would hold a pool for hours."""
+_UNACKNOWLEDGED_MS = 30_000
 MIGRATIONS = Path(__file__).parent.parent / "migrations"
 
 
@@ -93,7 +96,12 @@ def open_engine(url: str) -> Engine:
         max_overflow=4,
         pool_pre_ping=True,
         hide_parameters=True,
-        connect_args={"connect_timeout": CONNECT_SECONDS, "application_name": APPLICATION_NAME},
+        connect_args={
+            "connect_timeout": CONNECT_SECONDS,
+            "application_name": APPLICATION_NAME,
+            "tcp_user_timeout": _UNACKNOWLEDGED_MS,
+            **_KEEPALIVES,
+        },
         json_serializer=to_json,
         json_deserializer=from_json,
     )
@@ -101,7 +109,9 @@ def open_engine(url: str) -> Engine:
     @event.listens_for(engine, "connect")
     def configure(connection: Any, _: object) -> None:
         # In UTC, adding to a time that was read back gives the true duration across a clock change.
-        connection.execute("SET TIME ZONE 'UTC'")
+        settings = ["TIME ZONE 'UTC'", f"tcp_user_timeout = {_UNACKNOWLEDGED_MS}"]
+        settings += (f"tcp_{name} = {value}" for name, value in _KEEPALIVES.items())
+        connection.execute("; ".join(f"SET {setting}" for setting in settings))
         connection.commit()
 
     return engine

@@ -101,6 +101,17 @@ def test_a_newer_schema_is_refused(old, outside, words, tmp_path):
     assert result.stderr.startswith("Error: The database has schema '9999', which is newer than this release")
 
 
+def test_a_newer_schema_is_neither_saved_nor_replaced_nor_called_ready(old, outside, tmp_path):
+    with Site.open(*outside) as site:
+        backload("backup", tmp_path / "file", url=old)
+        for schema, advice in (("0001", "run `backload migrate`"), ("9999", "newer than this release")):
+            execute(old, f"UPDATE alembic_version SET version_num = '{schema}'")
+            assert advice in site.stranger.get("/readyz").json()["detail"]
+    for words in (("backup", tmp_path / "another"), ("restore", tmp_path / "file", "--replace")):
+        assert "newer than this release" in backload(*words, url=old).stderr
+    assert [file.name for file in tmp_path.iterdir()] == ["file"]
+
+
 def test_a_round_trip_through_an_embedded_server_keeps_every_row(site, servers, outside, tmp_path):
     north = site.member("north")
     for reference in (AWKWARD, "B"):
