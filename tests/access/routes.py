@@ -1,0 +1,153 @@
+"""Who may use each route and page, with a request that would work. A new route must be added here.
+
+In a path, query or body, `{name}` stands for one of the things that `world.py` makes.
+"""
+
+from typing import NamedTuple
+
+from tests.support.service import carrier, fleet, order
+
+ANYONE = frozenset({"stranger", "carrier", "dispatcher", "operator"})
+KNOWN = ANYONE - {"stranger"}
+MEMBERS = frozenset({"carrier", "dispatcher"})
+DISPATCH = frozenset({"dispatcher", "operator"})
+OPERATOR = frozenset({"operator"})
+DEMO_USERS = frozenset()
+
+
+class Use(NamedTuple):
+    roles: frozenset
+    body: object = None
+    queries: tuple = ({},)
+
+
+_USER = {"email": "new@example.com", "name": "New", "role": "carrier", "carrier": "{carrier_id}"}
+_PASSWORD = "a long enough password"
+_WEEK = {"from": "2027-03-01", "to": "2027-03-07"}
+_FILES = (
+    {},
+    {"format": "xlsx"},
+    *({"format": "csv", "table": name} for name in ("carriers", "settlement", "matrix", "consignments")),
+)
+_SHEET = (
+    b"Reference,Collection postcode,Delivery postcode,Date,Collection from,Collection to,"
+    b"Delivery from,Delivery to,Pallets\nSHEET,YO10 5DD,HU1 1AA,04/03/2027,08:00,10:00,09:00,16:00,4\n"
+)
+
+ROUTES = {
+    "GET /healthz": Use(ANYONE),
+    "GET /readyz": Use(ANYONE),
+    "GET /openapi.json": Use(ANYONE),
+    "GET /v1/imports/template.csv": Use(ANYONE),
+    "GET /v1/imports/template.xlsx": Use(ANYONE),
+    # The set-up.
+    "POST /v1/carriers": Use(OPERATOR, carrier("west", "Bath")),
+    "GET /v1/carriers": Use(KNOWN),
+    "GET /v1/carriers/{carrier_id}": Use(KNOWN),
+    "PUT /v1/carriers/{carrier_id}": Use(OPERATOR, {"id": "{carrier_id}", "name": "Renamed"}),
+    "GET /v1/carriers/{carrier_id}/fleets/{fleet_id}": Use(KNOWN),
+    "PUT /v1/carriers/{carrier_id}/fleets/{fleet_id}": Use(OPERATOR, fleet("{fleet_id}", "Bath")),
+    "DELETE /v1/carriers/{carrier_id}/fleets/{fleet_id}": Use(OPERATOR),
+    "POST /v1/carriers/{carrier_id}/keys": Use(OPERATOR, {"role": "carrier"}),
+    "GET /v1/carriers/{carrier_id}/keys": Use(OPERATOR),
+    "DELETE /v1/carriers/{carrier_id}/keys/{key_id}": Use(OPERATOR),
+    "POST /v1/users": Use(OPERATOR, _USER),
+    "GET /v1/users": Use(OPERATOR),
+    "PUT /v1/users/{user_id}": Use(OPERATOR, _USER),
+    "POST /v1/users/{user_id}/link": Use(OPERATOR),
+    "GET /v1/rules": Use(KNOWN),
+    "PUT /v1/rules": Use(OPERATOR, {}),
+    "GET /v1/cooperation": Use(OPERATOR),
+    "PUT /v1/cooperation": Use(OPERATOR, {}),
+    # Orders.
+    "POST /v1/consignments": Use(KNOWN, order("NEW", day=3, carrier="{carrier_id}")),
+    "GET /v1/consignments": Use(
+        KNOWN, queries=({}, {"carrier": "{carrier_id}"}, {"reference": "{reference}"})
+    ),
+    "GET /v1/consignments/{consignment_id}": Use(KNOWN),
+    "PUT /v1/consignments/{consignment_id}": Use(KNOWN, order("{reference}", day=4)),
+    "DELETE /v1/consignments/{consignment_id}": Use(KNOWN),
+    "POST /v1/imports": Use(MEMBERS, _SHEET),
+    "POST /v1/quotes": Use(KNOWN, order("NEW", day=3, carrier="{carrier_id}")),
+    # The working day.
+    "GET /v1/routes": Use(DISPATCH, queries=({}, _WEEK, {"carrier": "{carrier_id}"})),
+    "GET /v1/routes/{route_id}": Use(DISPATCH),
+    "GET /v1/routes/{route_id}/line": Use(DISPATCH),
+    "PUT /v1/routes/{route_id}/lock": Use(DISPATCH),
+    "DELETE /v1/routes/{route_id}/lock": Use(DISPATCH),
+    "PUT /v1/routes/{route_id}/crew": Use(DISPATCH, {"driver": "Relief"}),
+    "POST /v1/routes/{route_id}/progress": Use(DISPATCH, {"type": "delayed", "minutes": 10}),
+    "POST /v1/consignments/{consignment_id}/failed-pickup": Use(DISPATCH, {}),
+    "PUT /v1/consignments/{consignment_id}/pin": Use(DISPATCH, {"route": "{route_id}"}),
+    "DELETE /v1/consignments/{consignment_id}/pin": Use(DISPATCH),
+    "POST /v1/consignments/{consignment_id}/move": Use(DISPATCH, {"fleet": "{fleet_id}"}),
+    "POST /v1/consignments/{consignment_id}/move/preview": Use(DISPATCH, {"fleet": "{fleet_id}"}),
+    "POST /v1/consignments/{consignment_id}/decline": Use(DISPATCH),
+    "PUT /v1/carriers/{carrier_id}/fleets/{fleet_id}/vehicles": Use(DISPATCH, {"vehicles": 9}),
+    "POST /v1/withdrawals": Use(DISPATCH, {"route": "{route_id}"}),
+    "GET /v1/withdrawals": Use(DISPATCH),
+    "DELETE /v1/withdrawals/{withdrawal_id}": Use(DISPATCH),
+    "GET /v1/audit": Use(DISPATCH, queries=({}, {"route": "{route_id}"}, {"consignment": "{order_id}"})),
+    # Events.
+    "GET /v1/events": Use(KNOWN, queries=({"limit": "1000"},)),
+    "GET /v1/events/stream": Use(KNOWN, queries=({"cursor": "0"},)),
+    "GET /v1/alerts": Use(KNOWN, queries=({"open": "false"},)),
+    "POST /v1/alerts/{alert_id}/acknowledge": Use(KNOWN),
+    "POST /v1/webhooks": Use(KNOWN, {"url": "{webhook_url}"}),
+    "GET /v1/webhooks": Use(KNOWN),
+    "DELETE /v1/webhooks/{webhook_id}": Use(KNOWN),
+    "GET /v1/webhook-networks": Use(OPERATOR),
+    "PUT /v1/webhook-networks": Use(OPERATOR, {"networks": []}),
+    # Exports and reports.
+    "GET /v1/plan": Use(OPERATOR),
+    "GET /v1/scenario": Use(OPERATOR),
+    "GET /v1/history": Use(OPERATOR),
+    "GET /v1/planner": Use(OPERATOR),
+    "GET /metrics": Use(OPERATOR),
+    "GET /v1/reports/reallocation": Use(DISPATCH, queries=tuple(_WEEK | file for file in _FILES)),
+    "POST /v1/periods": Use(OPERATOR, {"from": "2027-02-01", "to": "2027-02-07"}),
+    "GET /v1/periods": Use(DISPATCH),
+    "GET /v1/periods/{period_id}": Use(DISPATCH),
+    "GET /v1/periods/{period_id}/statements": Use(DISPATCH, queries=_FILES),
+    # The console's way in.
+    "GET /docs": Use(ANYONE),
+    "GET /sign-in": Use(ANYONE),
+    "POST /sign-in": Use(ANYONE, {"email": "nobody@example.com", "password": _PASSWORD}),
+    "GET /sign-in/{token}": Use(ANYONE),
+    "POST /sign-in/{token}": Use(ANYONE, {"password": _PASSWORD}),
+    "GET /locked-out": Use(ANYONE),
+    "POST /locked-out": Use(ANYONE, {"key": "not the key"}),
+    "POST /sign-out": Use(ANYONE),
+    "GET /account": Use(KNOWN),
+    "POST /account": Use(KNOWN, {"current": "not the password", "password": _PASSWORD}),
+    "POST /demo-role": Use(DEMO_USERS, {"user": "{user_id}"}),
+    # The console's pages.
+    "GET /": Use(KNOWN),
+    "GET /orders": Use(KNOWN, queries=({}, {"q": "OWN"}, {"q": "{order_id}"}, {"day": "2027-03-04"})),
+    "GET /orders/new": Use(KNOWN),
+    "GET /orders/import": Use(MEMBERS),
+    "GET /orders/{order_id}": Use(KNOWN),
+    "GET /orders/{order_id}/amend": Use(KNOWN),
+    "GET /board": Use(DISPATCH),
+    "GET /board/data": Use(
+        DISPATCH, queries=({"day": "2027-03-02"}, {"day": "2027-03-04"}, {"load": "{order_id}"})
+    ),
+    "GET /board/search": Use(DISPATCH, queries=({"q": "OWN"}, {"q": "{order_id}"})),
+    "GET /board/ground": Use(KNOWN),
+    "GET /routes/{route_id}": Use(DISPATCH),
+    "GET /routes/{route_id}/sheet": Use(DISPATCH),
+    "GET /reports": Use(DISPATCH, queries=(_WEEK,)),
+    "GET /reports/{period_id}": Use(DISPATCH),
+    "GET /start": Use(OPERATOR),
+    "GET /planner": Use(OPERATOR),
+    "GET /carriers": Use(OPERATOR),
+    "GET /carriers/{carrier_id}": Use(OPERATOR),
+    "GET /carriers/{carrier_id}/new-fleet": Use(OPERATOR),
+    "GET /carriers/{carrier_id}/fleets/{fleet_id}": Use(OPERATOR),
+    "GET /users": Use(OPERATOR),
+    "GET /cooperation": Use(OPERATOR),
+    "GET /rules": Use(OPERATOR),
+}
+
+FOLDERS_OF_FILES = {"/static", "/static/leaflet", "/static-offline-docs"}
+"""Open to anyone. They hold only what is shipped."""

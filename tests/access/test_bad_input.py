@@ -1,0 +1,173 @@
+"""Nothing that a client sends makes the service fail."""
+
+import json
+import os
+from urllib.parse import quote
+
+import pytest
+import schemathesis
+from fastapi.testclient import TestClient
+from hypothesis import HealthCheck, Phase, given, seed, settings
+from sqlalchemy import make_url, text
+
+from backload.app.clock import DrivenClock
+from backload.app.database import migrate, open_engine
+from backload.app.main import create_app
+from backload.app.settings import Settings
+from tests.access.routes import ROUTES
+from tests.access.world import NAME, build_world, filled, undo_every_change
+from tests.support.service import MONDAY, OPERATOR_KEY, Site, order, problem
+
+EXAMPLES = int(os.environ.get("BACKLOAD_TEST_EXAMPLES", "4"))
+NUL, SURROGATE, HUGE, YEAR_9999 = "a\0b", "a\ud800b", 10**400, "9999-12-31T23:59:59-23:00"
+LEFT_OUT = {
+    "POST /v1/webhooks",  # it would look up the hosts that are made up for it
+    "DELETE /v1/webhooks/{webhook_id}",
+    "GET /v1/events/stream",  # never ends
+    "GET /readyz",  # rightly 503, with no worker
+}
+
+
+@pytest.fixture(scope="module")
+def lone(servers):
+    """On a database of its own and with no lifespan, so that no webhook sender runs."""
+    engine = open_engine(servers.database_url).execution_options(isolation_level="AUTOCOMMIT")
+    with engine.connect() as connection:
+        connection.execute(text("CREATE DATABASE bad_input"))
+    engine.dispose()
+    url = make_url(servers.database_url).set(database="bad_input").render_as_string(hide_password=False)
+    migrate(url)
+    chosen = Settings(
+        database_url=url,
+        redis_url=servers.redis_url,
+        operator_key=OPERATOR_KEY,
+        travel="great_circle",
+        search_iterations=50,
+        quiet_seconds=0,
+        requests_per_second=1e6,
+    )
+    clock = DrivenClock(MONDAY)
+    site = Site(TestClient(create_app(chosen, clock)), clock)
+    site.add_members()
+    site.world = build_world(site)
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        undo_every_change(site, monkeypatch)
+        yield site
+    site.runtime.close()
+
+
+def send(site, name, path, **options):
+    """In the highest role that may, so that the request gets as far as it can."""
+    role = "operator" if "operator" in ROUTES[name].roles else "dispatcher"
+    credentials = (site.world.keys if path.startswith("/v1/") else site.world.sessions)[role]
+    headers = dict(options.pop("headers", {})) | credentials
+    try:
+        return site.http.request(name.split()[0], path, headers=headers, **options)
+    finally:
+        site.runtime.cache.clear()  # it may hold a revision that has been undone
+
+
+def test_schemathesis_finds_no_server_error(lone):
+    schema = schemathesis.openapi.from_dict(lone.stranger.read("/openapi.json"))
+    things, statuses = lone.world.things["south"], set()
+    for operation in (result.ok() for result in schema.get_all_operations()):
+        if operation.label in LEFT_OUT:
+            continue
+        cases = operation.as_strategy()
+        if operation.body or operation.query:
+            cases |= operation.as_strategy(generation_mode=schemathesis.GenerationMode.NEGATIVE)
+
+        @seed(1)
+        @settings(
+            max_examples=EXAMPLES,
+            database=None,
+            deadline=None,
+            phases=[Phase.generate],
+            suppress_health_check=list(HealthCheck),
+        )
+        @given(cases)
+        def answers(case):
+            sent = case.as_transport_kwargs(base_url="http://testserver")
+            body = json.dumps(sent["json"]) if "json" in sent else sent.get("data")
+            options = {"params": sent["params"], "content": body if isinstance(body, str | bytes) else None}
+            headers = {"Content-Type": case.media_type} if case.media_type else {}
+            # With the made-up ids, and with real ones, or most would end at a 404.
+            for path in dict.fromkeys((case.formatted_path, filled(case.path, things))):
+                reply = send(lone, case.operation.label, path, headers=headers, **options)
+                assert reply.status_code < 500, reply.text
+                statuses.add(reply.status_code)
+
+        answers()
+    assert {200, 201, 404, 422} <= statuses
+
+
+def spoilt(value):
+    """Copies of a body, each with one value that must be refused."""
+    if isinstance(value, dict):
+        yield from (value | {name: bad} for name, inner in value.items() for bad in spoilt(inner))
+    elif isinstance(value, list):
+        yield from ([bad, *value[1:]] for first in value[:1] for bad in spoilt(first))
+    elif isinstance(value, str):
+        yield from (NUL, YEAR_9999, "9999-12-31") if value.startswith("2027-") else (NUL, SURROGATE)
+    else:
+        yield from (HUGE, -1e308, float("nan"))
+
+
+def test_bad_values_are_refused_in_every_body(lone):
+    things, tried = lone.world.things["south"], 0
+    for name, use in ROUTES.items():
+        if name not in LEFT_OUT and isinstance(use.body, dict):
+            for body in spoilt(json.loads(filled(json.dumps(use.body), things))):
+                options = {"content": json.dumps(body), "headers": {"Content-Type": "application/json"}}
+                reply = send(lone, name, filled(name.split()[1], things), **options)
+                assert reply.status_code == 422, (name, body)
+                assert problem(reply, 422), (name, body)
+                tried += 1
+    assert tried > 200
+
+
+def test_bad_values_are_refused_in_every_path(lone):
+    for name, use in ROUTES.items():
+        path = name.split()[1]
+        for part in NAME.findall(path) if name not in LEFT_OUT else ():
+            for bad in (NUL, str(HUGE)):
+                things = lone.world.things["south"]
+                body = json.loads(filled(json.dumps(use.body), things))
+                reply = send(lone, name, filled(path, things | {part: quote(bad)}), json=body)
+                assert reply.status_code in (404, 410, 422), (name, part, bad)
+
+
+def test_bad_values_are_refused_in_every_query(lone):
+    paths = lone.stranger.read("/openapi.json")["paths"]
+    for name, use in ROUTES.items():
+        method, path = name.split()
+        documented = paths.get(path, {}).get(method.lower(), {}).get("parameters", ())
+        fields = {each["name"] for each in documented if each["in"] == "query"}.union(*use.queries)
+        for field in sorted(fields) if name not in LEFT_OUT else ():
+            dates = (YEAR_9999, "9999-12-31", "0001-01-01") if field in ("from", "to", "day") else ()
+            cursors = (str(2**63), "253402300799.x", "-62135596800.x") if field == "cursor" else ()
+            for bad in (NUL, str(HUGE), *dates, *cursors):
+                address = filled(path, lone.world.things["south"])
+                reply = send(lone, name, address, params={field: bad}, content=use.body)
+                is_unknown = field == "version" and bad != NUL
+                assert reply.status_code == (404 if is_unknown else 422), (name, field, bad)
+
+
+@pytest.mark.parametrize(
+    ("body", "status"),
+    [(b"[" * 100_000, 400), (b'{"a": ' + b"9" * 5_000 + b"}", 400), (b'{"a": "\xff"}', 400), (b"", 422)],
+    ids=["deep", "digits", "not UTF-8", "empty"],
+)
+def test_a_body_that_cannot_be_read_is_refused(lone, body, status):
+    headers = {"Content-Type": "application/json"}
+    problem(lone.operator.request("POST", "/v1/consignments", content=body, headers=headers), status)
+
+
+def test_a_refusal_names_the_field_and_the_fix(lone):
+    body = order(NUL, weight_kg=1e308)
+    body["pickup"]["latest"] = YEAR_9999
+    assert problem(lone.operator.post("/v1/consignments", body), 422) == {
+        "reference": "holds the control character U+0000; remove it",
+        "pickup.latest": "must be in the years 2000 to 2099",
+        "deliveries[0].weight_kg": "must be 1000000 or less",
+    }

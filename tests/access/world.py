@@ -1,0 +1,153 @@
+"""Two days of trade between south, whose people ask, and north, whose affairs they must not learn."""
+
+import re
+from contextlib import contextmanager
+from dataclasses import dataclass
+from uuid import UUID
+
+from backload.app.access.tokens import digest_of
+from backload.app.users.cookies import COOKIE, CSRF_HEADER
+from backload.app.users.sessions import begin_session
+from backload.app.users.tables import UserRow
+from backload.workers.reports.job import work_off
+from tests.support.day import report, route_of
+from tests.support.service import OPERATOR_KEY, at, ok, order
+
+NAME = re.compile(r"\{(\w+)\}")
+NORTHS_RATES = {"per_km_empty": 0.4173, "per_km_full": 0.6291, "per_hour": 31.8642}
+_JOURNEYS = {"north": ("York", "Hull"), "south": ("Bath", "Swindon")}
+
+
+@dataclass
+class World:
+    things: dict
+    """Ids by name, for south's own, north's own, what each hauls for the other, nobody's, and mixtures."""
+    secrets: set
+    """Text that only north and the operator may see."""
+    keys: dict
+    sessions: dict
+    """Headers by role, for south's people and the operator."""
+
+
+def build_world(site, webhook_url=None):
+    site.change_fleet("north", vehicles=5, cost=NORTHS_RATES)
+    site.change_fleet("south", vehicles=5)
+    desks = {name: site.member(name) for name in _JOURNEYS}
+    past = {name: _book_day(desks, name, 1) for name in desks}
+    coming = {name: _book_day(desks, name, 3) for name in desks}
+    site.plan()
+    site.clock.now = at(8.2)
+    for name, (own, _) in past.items():
+        report(desks[name], route_of(site, own), "delayed", minutes=600, note=f"{name}s-delay")
+    site.plan()
+    site.clock.now = at(5, day=3)
+    period = ok(site.operator.post("/v1/periods", {"from": "2027-03-01", "to": "2027-03-02"}), 201)["id"]
+    things = {name: _furnish(site, desks[name], name, coming[name][0]) for name in desks}
+    site.plan()
+    site.operator.read("/v1/reports/reallocation", **{"from": "2027-03-01", "to": "2027-03-07"})
+    work_off(site.runtime)
+
+    common = {"period_id": period, "token": "no-such-link", "webhook_url": webhook_url}
+    if webhook_url:  # last, so that no event follows and nothing is sent
+        ok(site.operator.put("/v1/webhook-networks", {"networks": ["127.0.0.1/32"]}))
+        for name, own in things.items():
+            hook = site.member(name, "carrier").post("/v1/webhooks", {"url": f"{webhook_url}/{name}s-hook"})
+            own["webhook_id"] = ok(hook, 201)["id"]
+
+    secrets = _secrets(site, things["north"], past["north"][0])
+    for name, haulier, label in (("south", "north", "given out"), ("north", "south", "taken in")):
+        shared = site.operator.consignment(coming[name][1])
+        assert shared["carried_by"] == haulier
+        names = {"consignment_id": shared["id"], "order_id": shared["id"], "reference": shared["reference"]}
+        things[label] = things["south"] | names
+    things["nobody"] = {name: str(UUID(int=7)) for name in things["north"]}
+    for name in ("north", "nobody"):
+        lorries = {part: things[name][part] for part in ("route_id", "fleet_id")}
+        things[f"{name}'s lorry"] = things["south"] | lorries
+    keys = {role: site.member("south", role).key for role in ("carrier", "dispatcher")}
+    keys["operator"] = OPERATOR_KEY
+    return World(
+        things={name: named | common for name, named in things.items()},
+        secrets=secrets,
+        keys={role: {"Authorization": f"Bearer {key}"} for role, key in keys.items()},
+        sessions={role: _sign_in(site, role) for role in keys},
+    )
+
+
+def _book_day(desks, name, day):
+    """A load that the carrier keeps, and one beside its partner's, which the partner will haul."""
+    partner = "north" if name == "south" else "south"
+    own = order(f"{name.upper()}S-OWN-{day}", *_JOURNEYS[name], day=day, shareable=False)
+    own["pickup"]["notes"] = f"{name}s-gate-code"
+    own["deliveries"][0]["location"]["name"] = f"{name}s-customer"
+    shared = order(f"SHARED-{name[0]}{day}", *_JOURNEYS[partner], day=day)
+    return desks[name].send(own), desks[name].send(shared)
+
+
+def _furnish(site, desk, name, load):
+    """One of everything else that a carrier can have."""
+    route, fleet = route_of(site, load)["id"], f"{name}-artic"
+    ok(desk.put(f"/v1/routes/{route}/crew", {"driver": f"{name}s-driver", "registration": f"{name}s-plate"}))
+    lorry = {"fleet": fleet, "at": at(9, day=4).isoformat(), "note": f"{name}s-breakdown"}
+    desk.send(order(f"{name.upper()}S-OWN-HEAVY", *_JOURNEYS[name], day=3, weight_kg=90_000))
+    alerts = desk.items("/v1/alerts", open=False)
+    user = {"email": f"{name}s-desk@example.com", "name": "Desk", "role": "dispatcher", "carrier": name}
+    key = {"role": "carrier", "label": f"{name}s-system"}
+    return {
+        "carrier_id": name,
+        "fleet_id": fleet,
+        "consignment_id": load,
+        "order_id": load,
+        "reference": desk.consignment(load)["reference"],
+        "route_id": route,
+        "withdrawal_id": ok(desk.post("/v1/withdrawals", lorry), 201)["id"],
+        "alert_id": next(alert["id"] for alert in alerts if alert["consignment"] and alert["route"]),
+        "user_id": ok(site.operator.post("/v1/users", user), 201)["id"],
+        "key_id": ok(site.operator.post(f"/v1/carriers/{name}/keys", key), 201)["id"],
+    }
+
+
+def _secrets(site, norths, past_load):
+    routes = site.operator.items("/v1/routes", carrier="north", **{"from": "2027-03-01", "to": "2027-03-07"})
+    keys = site.operator.items("/v1/carriers/north/keys")
+    words = ("delay", "gate-code", "customer", "driver", "plate", "breakdown", "desk", "system", "hook")
+    return {
+        *(value for name, value in norths.items() if name != "carrier_id"),
+        *(f"norths-{word}" for word in words),
+        *(route["id"] for route in routes),
+        *(f"{route['cost']:.2f}" for route in routes),
+        *(key["id"][:8] for key in keys),  # as the audit trail names them
+        *map(str, NORTHS_RATES.values()),
+        past_load,
+        "NORTHS-OWN",
+        "53.8008",  # its depot
+    }
+
+
+def _sign_in(site, role):
+    details = {"email": f"{role}@example.com", "name": role, "role": role}
+    details["carrier"] = None if role == "operator" else "south"
+    user = ok(site.operator.post("/v1/users", details), 201)
+    with site.runtime.transaction() as tx:
+        token = begin_session(tx, tx.session.get(UserRow, UUID(user["id"])))
+    return {"Cookie": f"{COOKIE}={token}", CSRF_HEADER: digest_of(f"csrf {token}")}
+
+
+def filled(text, things):
+    return NAME.sub(lambda found: things[found[1]], text)
+
+
+def undo_every_change(site, monkeypatch):
+    """Each request then runs in full, and leaves the world as it was for the next."""
+    transaction = site.runtime.transaction
+
+    @contextmanager
+    def undone(connection=None, *, still=False):
+        with transaction(connection, still=still) as tx:
+            yield tx
+            if not still:
+                tx.session.flush()
+                tx.session.rollback()
+                tx.after_commit.clear()
+
+    monkeypatch.setattr(site.runtime, "transaction", undone)
