@@ -1,10 +1,15 @@
 from backload.solver.budget import Budget
 from backload.solver.check import check_plan
 from backload.solver.instructions import Instructions
+from backload.solver.kernels import entries
+from backload.solver.kernels.records import INFEASIBLE
 from backload.solver.model import Key
 from backload.solver.planner import replan
+from backload.solver.problem.loading import least_breach
+from backload.solver.problem.problem import Problem
+from backload.solver.problem.situation import Situation
 from tests.check.cases import NESTED, A, B, at, load, route, rules_of, span
-from tests.solver.cases import ROAD, booked, day, order_of, solve
+from tests.solver.cases import ROAD, booked, day, order_of, solve, window
 
 KEY_A, KEY_B = Key("ann", "A"), Key("ann", "B")
 TOGETHER = {"groups": [["ann", "bob"]]}
@@ -103,3 +108,12 @@ def test_a_route_under_way_holds_its_lorry_in_every_shift_that_it_overlaps():
     scenario = day(load("A"), load("B"), fleet={"vehicles": 1, "shifts": [span(0, 110), span(110, 900)]})
     plan = replan(scenario, APART[:1], now=at(90), budget=Budget(iterations=0), roads=ROAD)
     assert [entry.reason for entry in plan.unscheduled] == ["no_vehicle_free"]
+
+
+def test_a_timetable_made_with_rules_relaxed_is_not_remembered_as_valid():
+    scenario = day(load("A", 20, 20, drop=window(0, 100, closed=[span(0, 400)])))
+    problem = Problem(Situation(scenario, (), None, Instructions(), ROAD), seed=0)
+    lorry = problem.vehicles.by_shift["ann-artic", 0]
+    assert least_breach(problem, "r1", lorry, [0, 1]).end == at(430)
+    assert problem.space.price(lorry, [0, 1]) == INFEASIBLE
+    assert not entries.insert_in_turn(problem.space.state, 0, False)

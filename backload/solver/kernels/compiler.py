@@ -1,5 +1,6 @@
 """How kernels are compiled and cached."""
 
+import fcntl
 import hashlib
 from collections.abc import Callable
 from pathlib import Path
@@ -21,7 +22,7 @@ _ENTRIES: list[Any] = []
 
 
 def _sources_digest() -> str:
-    digest = hashlib.sha256(numba.__version__.encode())
+    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
     for source in sorted(Path(__file__).parent.rglob("*.py")):
         digest.update(source.read_bytes())
     return digest.hexdigest()[:16]
@@ -54,7 +55,11 @@ def is_compiled() -> bool:
 def load_entries() -> None:
     """Load or compile every entry now, for the types that its annotations give."""
     scalars = {int: numba.int64, float: numba.float64, bool: numba.boolean}
-    for dispatcher in _ENTRIES:
-        hints = get_type_hints(dispatcher.py_func)
-        del hints["return"]
-        dispatcher.compile(tuple(scalars.get(hint) or numba_type(hint) for hint in hints.values()))
+    KERNEL_CACHE.mkdir(exist_ok=True)
+    with (KERNEL_CACHE / "lock").open("w") as lock:
+        if not is_compiled():
+            fcntl.flock(lock, fcntl.LOCK_EX)  # processes that start together wait for one to compile
+        for dispatcher in _ENTRIES:
+            hints = get_type_hints(dispatcher.py_func)
+            del hints["return"]
+            dispatcher.compile(tuple(scalars.get(hint) or numba_type(hint) for hint in hints.values()))

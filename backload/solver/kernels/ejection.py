@@ -9,7 +9,7 @@ from backload.solver.kernels.compiler import kernel
 from backload.solver.kernels.insertion import ANYWHERE, best_insertion, insert
 from backload.solver.kernels.moves.swap import trade
 from backload.solver.kernels.neighbours import NEIGHBOURS, list_near_consignments
-from backload.solver.kernels.placement import cheapest_opening, place
+from backload.solver.kernels.placement import EVERY_ROUTE, cheapest_opening, place
 from backload.solver.kernels.records import FOREVER, INFEASIBLE, NOWHERE
 from backload.solver.kernels.sequences import adopt, movable_at, take_out
 from backload.solver.kernels.state import TRIAL_A, State
@@ -92,7 +92,7 @@ def eject(s: State, steps: int) -> bool:
             break
         totals.waiting -= 1
         index = s.waiting[totals.waiting]
-        if place(s, index, cheapest_opening(s, index, 0.0), INFEASIBLE, ANYWHERE):
+        if place(s, index, cheapest_opening(s, index, 0.0), INFEASIBLE, ANYWHERE, EVERY_ROUTE):
             continue
         s.consignments[index].ejections += 1
         first, second = _cheapest_ejection(s, index)

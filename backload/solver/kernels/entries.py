@@ -1,18 +1,29 @@
 """The kernels that Python calls."""
 
 from backload.solver.kernels import annealing, descent, ejection, placement, pool, routes
-from backload.solver.kernels.compiler import entry
+from backload.solver.kernels.compiler import entry, kernel
 from backload.solver.kernels.insertion import ANYWHERE, DELAYING_NONE
+from backload.solver.kernels.placement import EVERY_ROUTE
 from backload.solver.kernels.records import FOREVER, INFEASIBLE, NOWHERE
 from backload.solver.kernels.sequences import DRAFT, append_consignment
 from backload.solver.kernels.state import State
 from backload.solver.kernels.timetable import timetable, write_activities
 
 
+@kernel
+def _unused_signature(s: State) -> int:
+    s.totals.signatures += 1
+    return s.totals.signatures << 32
+
+
 @entry
 def time_draft(s: State, vehicle: int, size: int, trace: bool) -> tuple[float, int]:
     """Price the draft; with `trace`, also say how many activities were written."""
+    v = s.vehicles[vehicle]
+    # Python may have relaxed the vehicle's rules, so nothing is remembered under its own signature.
+    signature, v.signature = v.signature, _unused_signature(s)
     cost = timetable(s, vehicle, s.drafts[DRAFT], size, INFEASIBLE, trace)
+    v.signature = signature
     return cost, write_activities(s) if trace and cost < INFEASIBLE else 0
 
 
@@ -30,8 +41,8 @@ def insert_in_turn(s: State, index: int, hurry: bool) -> bool:
     if hurry and rank != NOWHERE:
         placement.open_route(s, index, rank)
         return True
-    return placement.place(s, index, rank, INFEASIBLE, DELAYING_NONE) or (
-        rank == NOWHERE and placement.place(s, index, rank, INFEASIBLE, ANYWHERE)
+    return placement.place(s, index, rank, INFEASIBLE, DELAYING_NONE, EVERY_ROUTE) or (
+        rank == NOWHERE and placement.place(s, index, rank, INFEASIBLE, ANYWHERE, EVERY_ROUTE)
     )
 
 
@@ -47,6 +58,7 @@ def any_could_carry(s: State, index: int, stops: int, fleets: int, time: int, ti
         s.vehicles[spare] = s.vehicles[s.enquiries[k]]
         v = s.vehicles[spare]
         v.time = v.duty_start = time
+        v.signature = _unused_signature(s)
         if tireless:
             v.max_duty = v.max_driving = v.break_after_driving = v.break_after_work = FOREVER
         if timetable(s, spare, s.drafts[DRAFT], stops, INFEASIBLE, False) < INFEASIBLE:

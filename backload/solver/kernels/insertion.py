@@ -8,7 +8,7 @@ from backload.solver.kernels.bundle import Table
 from backload.solver.kernels.chance import uniform
 from backload.solver.kernels.compiler import kernel
 from backload.solver.kernels.pauses import SERVE
-from backload.solver.kernels.records import INFEASIBLE
+from backload.solver.kernels.records import INFEASIBLE, Leg
 from backload.solver.kernels.routes import set_route
 from backload.solver.kernels.sequences import DRAFT, copy_stops
 from backload.solver.kernels.state import MAX_STOPS, State
@@ -26,6 +26,12 @@ DELAYING_NONE = 8
 """No stop already on the route is charged for another late hour."""
 
 _TRIES = 3_000  # for each place of the pickup; only a consignment with very many drops comes near it
+
+
+@kernel
+def _leg_to(s: State, origin: int, destination: int) -> Leg:
+    """Screening asks for many legs to one place, and a row of the table is far quicker than a column."""
+    return s.legs[destination, origin] if s.terms.symmetric else s.legs[origin, destination]
 
 
 @kernel
@@ -86,9 +92,11 @@ def _place_drops(s: State, index: int, slot: int, limit: float, shape: int, room
                 break
             continue
         following = visits[position + 1]
-        skipped = s.legs[place, following.place]
+        metres, seconds = visits[position].metres, visits[position].seconds
+        if place != visits[position].place:
+            metres, seconds = s.legs[place, following.place].metres, s.legs[place, following.place].seconds
         # Move this frame on past the following visit, for when the search comes back to it.
-        start = max(time + skipped.seconds, following.earliest)
+        start = max(time + seconds, following.earliest)
         if (
             shape & UNBROKEN
             or start > following.deadline
@@ -101,12 +109,12 @@ def _place_drops(s: State, index: int, slot: int, limit: float, shape: int, room
             frame.position, frame.place, frame.time = position + 1, following.place, start + following.service
         if node.earliest + node.service > following.deadline or (v.lifo and visits[position].depth != depth):
             continue
-        there, onward = s.legs[place, node.place], s.legs[node.place, following.place]
+        there, onward = _leg_to(s, place, node.place), s.legs[node.place, following.place]
         start = max(time + there.seconds, node.earliest)
         if start > node.deadline or start + node.service + onward.seconds > following.deadline:
             continue
-        seconds = there.seconds + onward.seconds - skipped.seconds
-        bound = frame.bound + (there.metres + onward.metres - skipped.metres) * v.per_metre
+        seconds = there.seconds + onward.seconds - seconds
+        bound = frame.bound + (there.metres + onward.metres - metres) * v.per_metre
         bound += seconds * v.per_second + late_hours(s, node, start) * s.terms.late_cost
         if bound >= limit or frame.detour + seconds > room:
             continue
@@ -146,7 +154,11 @@ def best_insertion(s: State, index: int, slot: int, limit: float, shape: int) ->
     v, node = s.vehicles[route.vehicle], s.nodes[consignment.pickup]
     if route.size + consignment.stops > MAX_STOPS or not overlaps(s, index, slot):
         return INFEASIBLE
-    base = consignment.service * v.per_second + consignment.gram_metres * v.per_gram_metre - route.spare
+    base = (
+        consignment.service * v.per_second
+        + consignment.gram_metres * v.per_gram_metre
+        - route.spare * (1 - s.totals.doubt)
+    )
     if route.size == 0:
         base += v.per_route
     room = (v.nights + 1) * v.max_driving - v.driven_today - route.driving
@@ -162,7 +174,7 @@ def best_insertion(s: State, index: int, slot: int, limit: float, shape: int) ->
             or shape & (OUTERMOST if here.depth > 0 else NESTED)
         ):
             continue
-        there, onward = s.legs[here.place, node.place], s.legs[node.place, following.place]
+        there, onward = _leg_to(s, here.place, node.place), s.legs[node.place, following.place]
         start = max(here.leave + there.seconds, node.earliest)
         if start > consignment.last_start or start + node.service + onward.seconds > following.deadline:
             continue

@@ -13,6 +13,7 @@ from backload.solver.kernels.windows import late_hours, open_spell, same_charge_
 START, DRIVE, WAIT, BREAK, REST, SERVE = range(6)
 FRONTIER = 12
 """The most labels kept at each stop."""
+_LONG_ROUTE, _LONG_FRONTIER = 16, 5  # with more stops, fewer are kept: a week on the road is slow to search
 _SPARE_LABELS = 8  # one label spawns fewer than this
 
 
@@ -60,7 +61,7 @@ def _dominates(v: Vehicle, a: Label, b: Label) -> bool:
 
 
 @kernel
-def _keep(s: State, v: Vehicle, frontier: Table[int], count: int, index: int) -> int:
+def _keep(s: State, v: Vehicle, frontier: Table[int], count: int, most: int, index: int) -> int:
     """Add a label to the frontier unless another beats it; return the frontier's new size."""
     label = s.labels[index]
     for k in range(count):
@@ -73,7 +74,7 @@ def _keep(s: State, v: Vehicle, frontier: Table[int], count: int, index: int) ->
             if s.labels[frontier[kept]].bound > s.labels[frontier[dearest]].bound:
                 dearest = kept
             kept += 1
-    if kept < FRONTIER:
+    if kept < most:
         frontier[kept] = index
         return kept + 1
     if label.bound < s.labels[frontier[dearest]].bound:
@@ -125,6 +126,7 @@ def _next_stop(
     """Take each label of one frontier along a leg and through its stop; return the next frontier's size."""
     step, last, terms = s.steps[position], s.steps[size], s.terms
     pending, reached, kept = s.pending, s.frontiers[(position + 1) & 1], 0
+    most = FRONTIER if size <= _LONG_ROUTE else _LONG_FRONTIER
     for k in range(count):
         pending[k] = s.frontiers[position & 1, k]
         s.labels[pending[k]].left = step.seconds
@@ -155,7 +157,7 @@ def _next_stop(
         elif position == size:
             if duty_left >= 0:
                 label.bound = label.cost
-                kept = _keep(s, v, reached, kept, index)
+                kept = _keep(s, v, reached, kept, most, index)
             continue
         else:
             node = s.nodes[nodes[position]]
@@ -165,7 +167,7 @@ def _next_stop(
             served = _serve(s, v, index, node, step, start, closing)
             if served >= 0:
                 s.labels[served].bound = s.labels[served].cost + pauses
-                kept = _keep(s, v, reached, kept, served)
+                kept = _keep(s, v, reached, kept, most, served)
                 if start == label.time:
                     continue
             may_break = may_break and (

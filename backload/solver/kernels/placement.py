@@ -3,12 +3,14 @@
 from backload.solver.kernels.chance import uniform
 from backload.solver.kernels.compiler import kernel
 from backload.solver.kernels.insertion import best_insertion, insert, overlaps
+from backload.solver.kernels.neighbours import list_near_nodes
 from backload.solver.kernels.records import EPSILON, INFEASIBLE, NOWHERE
 from backload.solver.kernels.routes import free_slot, set_route
 from backload.solver.kernels.sequences import DRAFT, append_consignment, copy_stops, may_carry
 from backload.solver.kernels.state import State
 from backload.solver.kernels.timetable import price
 
+EVERY_ROUTE, CHANGED_ROUTES = 0, -1
 _RIVAL_VEHICLES = 10  # how many of a route's likeliest other vehicles are tried
 
 
@@ -58,15 +60,52 @@ def open_route(s: State, index: int, rank: int) -> None:
 
 
 @kernel
-def place(s: State, index: int, rank: int, limit: float, shape: int) -> bool:
-    """Put the consignment where it adds least: on some route, or alone in the opening of this rank."""
+def _list_nearby_routes(s: State, index: int, reach: int) -> int:
+    """Put in `s.nearby` the routes that hold one of the stops nearest to the consignment's two ends."""
+    consignment, totals, count = s.consignments[index], s.totals, 0
+    first, last = consignment.pickup, consignment.pickup + consignment.stops - 1
+    list_near_nodes(s, first)
+    list_near_nodes(s, last)
+    totals.visit += 1
+    for k in range(1, reach):
+        for near in (s.near_nodes[first, k], s.near_nodes[last, k]):
+            if near == NOWHERE:
+                return count
+            slot = s.consignments[s.nodes[near].consignment].route
+            if slot != NOWHERE and s.routes[slot].visit != totals.visit:
+                s.routes[slot].visit, s.nearby[count] = totals.visit, slot
+                count += 1
+    return count
+
+
+@kernel
+def _list_changed_routes(s: State) -> int:
+    count = 0
+    for k in range(s.totals.saved):
+        if s.routes[s.saved[k].slot].vehicle != NOWHERE:
+            s.nearby[count] = s.saved[k].slot
+            count += 1
+    return count
+
+
+@kernel
+def place(s: State, index: int, rank: int, limit: float, shape: int, reach: int) -> bool:
+    """Put the consignment where it adds least: on some route, or alone in the opening of this rank.
+
+    The routes tried are those that serve so many of its nearest stops, unless `reach` names a set.
+    """
     chosen = NOWHERE
     if rank != NOWHERE and s.openings[index, rank].cost >= limit:
         rank = NOWHERE
     if rank != NOWHERE:
         limit = s.openings[index, rank].cost + EPSILON
-    for k in range(s.totals.routes):
-        slot = s.slots[k]
+    slots, count = s.slots, s.totals.routes
+    if reach == CHANGED_ROUTES:
+        slots, count = s.nearby, _list_changed_routes(s)
+    elif reach != EVERY_ROUTE:
+        slots, count = s.nearby, _list_nearby_routes(s, index, reach)
+    for k in range(count):
+        slot = slots[k]
         if overlaps(s, index, slot):
             added = best_insertion(s, index, slot, limit, shape)
             if added < limit:

@@ -62,6 +62,7 @@ class Consignment(Record):
     openings: int  # how many rows of `State.openings` are filled, or -1 before they are worked out
     ejections: int  # how often it has found no room
     mark: int
+    was_absent: bool  # before the present ruin
     signature: int  # random bits, to recognise a set of consignments
 
 
@@ -112,5 +113,6 @@ class Terms(Record):
     longest_rest: int
     late_step: int
     late_cost: float
+    symmetric: bool  # every leg is the same both ways
     typical_metres: int  # between two stops picked at random; the scale for limits on candidates
     typical_seconds: int

@@ -5,11 +5,9 @@ from backload.solver.kernels.compiler import kernel
 from backload.solver.kernels.neighbours import NEIGHBOURS, list_near_consignments, list_near_nodes
 from backload.solver.kernels.records import INFEASIBLE, NOWHERE
 from backload.solver.kernels.routes import set_route
-from backload.solver.kernels.sequences import DRAFT
+from backload.solver.kernels.sequences import DRAFT, position_of
 from backload.solver.kernels.state import State
 from backload.solver.kernels.timetable import price
-
-_ABSENT_TRIED = 4  # unscheduled consignments offered a place in one step
 
 
 @kernel
@@ -17,15 +15,14 @@ def _choose(s: State, index: int) -> None:
     consignment, totals = s.consignments[index], s.totals
     if not consignment.anchored and consignment.mark != totals.mark:
         consignment.mark, s.removed[totals.removed] = totals.mark, index
+        consignment.was_absent = consignment.route == NOWHERE
         totals.removed += 1
 
 
 @kernel
 def _choose_string(s: State, slot: int, node: int, longest: float) -> None:
     """Choose the consignments of a run of stops around this one, sometimes sparing its middle."""
-    size, position = s.routes[slot].size, 0
-    while s.stops[slot, position] != node:
-        position += 1
+    size, position = s.routes[slot].size, position_of(s, slot, node)
     length, spared = min(size, 1 + int(uniform(s) * min(float(size), longest))), 0
     if 1 < length < size and uniform(s) < s.tuning.split_share:
         spared = 1 + below(s, size - length)
@@ -53,7 +50,7 @@ def _choose_strings(s: State, seed: int) -> None:
         index = s.nodes[near[k]].consignment
         slot = s.consignments[index].route
         if slot == NOWHERE:
-            if absent < _ABSENT_TRIED:
+            if absent < tuning.absent_tried:
                 _choose(s, index)
                 absent += 1
         elif s.routes[slot].mark != totals.mark and not s.consignments[index].anchored:

@@ -21,6 +21,15 @@ def movable_at(s: State, slot: int, position: int) -> int:
 
 
 @kernel
+def position_of(s: State, slot: int, node: int) -> int:
+    """NOWHERE for a stop that is already fixed."""
+    for position in range(s.routes[slot].size):
+        if s.stops[slot, position] == node:
+            return position
+    return NOWHERE
+
+
+@kernel
 def copy_stops(s: State, slot: int, first: int, last: int, draft: Table[int], size: int) -> int:
     """Append the route's stops from first up to last to a draft; return its new size."""
     for position in range(first, last):

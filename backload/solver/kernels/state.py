@@ -23,6 +23,7 @@ class Route(Record):
     failed: int  # VNDM's memory: a bit for each move that found nothing here
     rank: int  # its place in `State.slots`
     journal: int  # the last journal that saved it
+    visit: int
     mark: int
 
 
@@ -92,6 +93,14 @@ class Timing(Record):
     longest_idle: int
 
 
+class Memo(Record):
+    """What the label search found for one sequence of stops on one vehicle."""
+
+    signature: int
+    cost: float  # of time, lateness and nights
+    is_bound: bool  # the search was cut short: the cost is at least this
+
+
 class Found(Record):
     """The route that the best insertion makes."""
 
@@ -144,6 +153,7 @@ class Totals(Record):
     journal: int
     saved: int
     mark: int
+    visit: int
     movable: int
     removed: int
     waiting: int
@@ -153,7 +163,9 @@ class Totals(Record):
     best_missing: int
     best_routes: int
     blink: float  # the chance of overlooking an insertion
+    doubt: float  # the share of a route's spare cost that screening does not count on
     random: int
+    signatures: int
 
 
 class Tuning(Record):
@@ -168,6 +180,12 @@ class Tuning(Record):
     opening_blink: float
     opening_share: float
     margin: float
+    spare_share: float
+    absent_tried: int
+    reach: int
+    shortest_share: float
+    exchanges: int
+    far_share: float
     pair_tries: int
     shakes: int
     shake_allowance: float
@@ -208,11 +226,13 @@ class State(Bundle):
     gaps: Table[int]  # the best insertion found: the position that each stop follows
     trial_gaps: Table[int]
     found: Found
+    memos: Table[Memo]
     openings: Grid[Opening]
     near_nodes: Grid[int]
     near_consignments: Grid[int]
     remoteness: Table[float]
     movable: Table[int]
+    nearby: Table[int]
     removed: Table[int]
     sort_keys: Table[float]
     waiting: Table[int]

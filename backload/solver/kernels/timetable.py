@@ -1,5 +1,7 @@
 """Timetable and price one route from its vehicle's start state. Every move is judged by `price`."""
 
+import numpy as np
+
 from backload.solver.kernels.bundle import Table
 from backload.solver.kernels.compiler import kernel
 from backload.solver.kernels.pauses import REST, pause_cost, search_pauses
@@ -76,6 +78,14 @@ def _with_pauses(
 
 
 @kernel
+def _signature(v: Vehicle, nodes: Table[int], size: int) -> int:
+    bits = np.uint64(v.signature) * np.uint64(0x9E3779B97F4A7C15)
+    for position in range(size):
+        bits = (bits ^ (bits >> np.uint64(29)) ^ np.uint64(nodes[position])) * np.uint64(0x9E3779B97F4A7C15)
+    return np.int64(bits)  # type: ignore[return-value]
+
+
+@kernel
 def timetable(s: State, vehicle: int, nodes: Table[int], size: int, limit: float, trace: bool) -> float:
     """The route's cost, or INFEASIBLE if it breaks a rule or cannot cost less than the limit.
 
@@ -141,9 +151,15 @@ def timetable(s: State, vehicle: int, nodes: Table[int], size: int, limit: float
             step, following = s.steps[position], s.steps[position + 1]
             step.deadline = min(step.deadline, following.deadline - following.seconds - step.service)
         late_start = departure if departure > free and extra < INFEASIBLE else v.time
-        extra, departure = _with_pauses(s, v, nodes, size, latest, limit - distance_cost, closed, late_start)
-        cost, nights = distance_cost + extra, v.nights
-        if cost >= limit:
+        # A search keeps coming back to the same routes, and this is by far the dearest step.
+        signature, room = _signature(v, nodes, size), limit - distance_cost
+        memo = s.memos[(signature >> 32) & (len(s.memos) - 1)]
+        if trace or memo.signature != signature or (memo.is_bound and memo.cost < room):
+            extra, departure = _with_pauses(s, v, nodes, size, latest, room, closed, late_start)
+            memo.signature, memo.is_bound = signature, extra == INFEASIBLE
+            memo.cost = room if memo.is_bound else extra
+        cost, nights = distance_cost + memo.cost, v.nights
+        if memo.is_bound or cost >= limit:
             return INFEASIBLE
     if trace:
         search_pauses(s, v, nodes, size, departure, nights, INFEASIBLE)

@@ -6,6 +6,9 @@ from backload.solver.search.pace import Pace
 from backload.solver.search.tuning import Tuning
 from backload.solver.search.workspace import Workspace
 
+_DESCENT_SHARE = 0.02
+_ROOM_SHARE = 0.02
+
 
 def _tune(space: Workspace, tuning: Tuning, scale: float) -> None:
     row = space.arrays["tuning"]
@@ -23,16 +26,20 @@ def _anneal(space: Workspace, pace: Pace, until: float, first: float, last: floa
 
 
 def improve(space: Workspace, pace: Pace, tuning: Tuning, *, fewest_vehicles: bool = False) -> None:
-    vndm.descend(space, pace, 0.03)
-    scale = space.mean_cost()
-    _tune(space, tuning, scale)
+    def next_share(share: float) -> float:
+        return min(1.0, pace.spent + share)
+
+    vndm.descend(space, pace, next_share(_DESCENT_SHARE))
+    _tune(space, tuning, space.mean_cost())
     if fewest_vehicles:
-        room.shrink_fleet(space, pace, tuning.ejection_share)
-        scale = space.mean_cost()
+        room.shrink_fleet(space, pace, next_share(tuning.ejection_share))
     else:
-        room.schedule_more(space, pace, 0.1)
-    for until, heat, share in tuning.rounds:
-        _anneal(space, pace, until, heat * tuning.first_heat * scale, tuning.last_heat * scale)
-        if share:
+        room.schedule_more(space, pace, next_share(_ROOM_SHARE))
+    start, scale = pace.spent, space.mean_cost()
+    _tune(space, tuning, scale)
+    for until, first, last, packing_share in tuning.rounds:
+        heats = first * tuning.first_heat * scale, last * tuning.last_heat * scale
+        _anneal(space, pace, 1 - (1 - until) * (1 - start), *heats)
+        if packing_share and pace.spent < 1:
             left = pace.seconds_left
-            packing.recombine(space, None if left is None else left * share)
+            packing.recombine(space, None if left is None else left * packing_share, lambda: pace.spent >= 1)

@@ -4,7 +4,7 @@ The linear relaxation is solved by sifting, which gives each route a reduced cos
 routes go to the integer solver, in parts that share no consignment and no vehicle, which usually means days.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from time import perf_counter
 from typing import Any
@@ -23,9 +23,18 @@ Indices = NDArray[np.intp]
 Floats = NDArray[np.float64]
 
 _SIFTED = 400  # columns that join the relaxation in one round
-_COLUMNS_PER_ROW = 8  # in the integer problem
+_COLUMNS_PER_ROW = (2, 5, 12)  # in the integer problem, which grows while time lasts
 _NODES = 200  # the limit on branching, which unlike a time limit gives the same answer every time
 _TOLERANCE = 1e-4
+_INTEGER_OPTIONS = {
+    "mip_max_nodes": _NODES,
+    "mip_rel_gap": 1e-5,
+    # These steps seldom help a small packing problem, and do not heed the time limit promptly.
+    "presolve": "off",
+    "mip_detect_symmetry": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
 @dataclass(frozen=True)
@@ -53,12 +62,19 @@ class _Packing:
         )
 
 
-def _run(highs: Any, deadline: float) -> bool:
-    left = deadline - perf_counter()
-    if left > 0:
-        highs.setOptionValue("time_limit", highs.getRunTime() + left)
+@dataclass(frozen=True)
+class _Limit:
+    deadline: float
+    interrupted: Callable[[], bool]
+
+    def run(self, highs: Any, share: float = 1) -> bool:
+        """Run for at most that share of the time left; false if there is none."""
+        left = self.deadline - perf_counter()
+        if left <= 0 or self.interrupted():
+            return False
+        highs.setOptionValue("time_limit", highs.getRunTime() + left * share)
         highs.run()
-    return left > 0
+        return True
 
 
 def _formulate(space: Workspace) -> _Packing:
@@ -91,7 +107,7 @@ def _formulate(space: Workspace) -> _Packing:
     )
 
 
-def _reduced_costs(packing: _Packing, chosen: Indices, deadline: float) -> tuple[Floats, float] | None:
+def _reduced_costs(packing: _Packing, chosen: Indices, limit: _Limit) -> tuple[Floats, float] | None:
     """Each column's reduced cost and the relaxation's bound, or None if time ran out."""
     everything = slice(None)
     highs, joining, outside = packing.solver(everything), chosen, np.ones(len(packing.costs), bool)
@@ -100,7 +116,7 @@ def _reduced_costs(packing: _Packing, chosen: Indices, deadline: float) -> tuple
     while True:
         packing.add_columns(highs, everything, joining, highspy.kHighsInf)
         outside[joining] = False
-        if not _run(highs, deadline) or highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        if not limit.run(highs) or highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return None
         reduced = packing.costs - packing.matrix.T @ np.array(highs.getSolution().row_dual)
         joining = np.flatnonzero(outside & (reduced < -_TOLERANCE))
@@ -121,7 +137,7 @@ def _parts(packing: _Packing, columns: Indices) -> Iterator[tuple[Indices, Indic
 
 
 def _solve_part(
-    packing: _Packing, rows: Indices, columns: Indices, chosen: NDArray[np.bool_], deadline: float
+    packing: _Packing, rows: Indices, columns: Indices, chosen: NDArray[np.bool_], limit: _Limit, share: float
 ) -> None:
     highs, count = packing.solver(rows), len(columns)
     for option, value in _INTEGER_OPTIONS.items():
@@ -130,28 +146,18 @@ def _solve_part(
     every = np.arange(count, dtype=np.int32)
     highs.changeColsIntegrality(count, every, np.ones(count, np.uint8))
     highs.setSolution(count, every, chosen[columns].astype(float))
+    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(limit.interrupted()))
     before = packing.costs[columns] @ chosen[columns]
-    if (
-        _run(highs, deadline)
-        and highs.getSolution().value_valid
-        and highs.getObjectiveValue() < before - _TOLERANCE
-    ):
+    found = limit.run(highs, share) and highs.getSolution().value_valid
+    if found and highs.getObjectiveValue() < before - _TOLERANCE:
         chosen[columns] = np.array(highs.getSolution().col_value) > 0.5
 
 
-_INTEGER_OPTIONS = {
-    "mip_max_nodes": _NODES,
-    "mip_rel_gap": 1e-5,
-    "presolve": "off",
-    "mip_detect_symmetry": False,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_pscost_minreliable": 0,
-}
-
-
-def recombine(space: Workspace, seconds: float | None) -> None:
+def recombine(
+    space: Workspace, seconds: float | None, interrupted: Callable[[], bool] = lambda: False
+) -> None:
     """Make the present plan the best packing that can be found in the time, which is never a worse one."""
-    deadline = perf_counter() + (np.inf if seconds is None else seconds)
+    limit = _Limit(perf_counter() + (np.inf if seconds is None else seconds), interrupted)
     state, arrays = space.state, space.arrays
     entries.remember_plan(state)
     present = arrays["removed"][: state.totals.routes]
@@ -162,16 +168,22 @@ def recombine(space: Workspace, seconds: float | None) -> None:
     chosen[present] = True
     leaving_out = packing.matrix[:, state.totals.columns :].indices
     chosen[state.totals.columns :] = arrays["consignments"]["route"][leaving_out] == NOWHERE
-    relaxed = _reduced_costs(packing, np.flatnonzero(chosen), deadline)
+    relaxed = _reduced_costs(packing, np.flatnonzero(chosen), limit)
     if relaxed is None:
         return
     reduced, bound = relaxed
-    gap = packing.costs @ chosen - bound
-    promising = np.argsort(reduced, kind="stable")[: _COLUMNS_PER_ROW * state.totals.movable]
-    columns = np.union1d(promising[reduced[promising] < gap - _TOLERANCE], np.flatnonzero(chosen))
-    for rows, part in _parts(packing, columns):
-        if not chosen[part].all():
-            _solve_part(packing, rows, part, chosen, deadline)
+    ranked = np.argsort(reduced, kind="stable")
+    for per_row in _COLUMNS_PER_ROW:
+        # A column whose reduced cost is above the gap cannot be in a better plan.
+        hopeful = ranked[reduced[ranked] < packing.costs @ chosen - bound - _TOLERANCE]
+        columns = np.union1d(hopeful[: per_row * state.totals.movable], np.flatnonzero(chosen))
+        left = len(columns)
+        for rows, part in _parts(packing, columns):
+            if not chosen[part].all():
+                _solve_part(packing, rows, part, chosen, limit, min(1.0, 2 * len(part) / left))
+            left -= len(part)
+        if len(columns) >= len(hopeful) or perf_counter() >= limit.deadline:
+            break
     picked = arrays["columns"][np.flatnonzero(chosen[: state.totals.columns])]
     space.load(
         [

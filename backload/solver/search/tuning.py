@@ -1,6 +1,19 @@
 """The search's settings. One set serves every kind of problem; scales come from the problem itself."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Round(NamedTuple):
+    """One cooling, and the set packing that follows it."""
+
+    until: float
+    """The share of the budget at which the cooling ends."""
+    first: float
+    last: float
+    """Its temperatures, as shares of the first and the last heat."""
+    packing: float
+    """The most of the time then left that set packing may take."""
 
 
 @dataclass(frozen=True)
@@ -22,11 +35,22 @@ class Tuning:
     """How often a step begins by opening a route, whatever that costs."""
     pool_margin: float = 2.0
     """Routes of a refused plan still join the pool if it came this near, in costs of a mean consignment."""
-    first_heat: float = 0.2
-    last_heat: float = 0.005
+    spare_share: float = 0.5
+    """How much of a route's waiting an insertion is expected to save, in deciding whether to timetable it."""
+    reach: int = 35
+    """A consignment is offered to the routes that serve this many of the stops nearest its ends."""
+    far_share: float = 0.1
+    """How often it is offered to every route instead."""
+    exchanges: int = 30
+    """Exchanges of chains tried between two ruins."""
+    shortest_share: float = 0.3
+    """While some are unscheduled: how often the removed are put back shortest first."""
+    absent_tried: int = 4
+    """Unscheduled consignments near the ruin that are offered a place."""
+    first_heat: float = 0.35
+    last_heat: float = 0.015
     """The annealing temperatures, in costs of a mean consignment."""
-    rounds: tuple[tuple[float, float, float], ...] = ((0.75, 1, 0.8), (1, 0.1, 0))
-    """For each round: when it ends, its share of the first heat, and set packing's share of the time left."""
+    rounds: tuple[Round, ...] = (Round(0.68, 1, 1, 0.4), Round(0.9, 0.15, 1, 0.75), Round(1, 0.04, 0.15, 0))
     pair_tries: int = 300
     """The most pairs of consignments that one ejection tries."""
     shakes: int = 40

@@ -19,7 +19,9 @@ Records = NDArray[np.void]
 
 _LABELS = 40_000
 _COLUMNS = 1 << 17
+_MEMOS = 1 << 19
 _SAMPLED_PLACES = 200
+_COMPARED_PLACES = 2_000  # a larger table takes too long to test for symmetry
 
 
 class Tour(NamedTuple):
@@ -90,6 +92,7 @@ class Workspace:
             saved_stops=(slots, width),
             best=slots,
             best_stops=len(nodes),
+            memos=min(_MEMOS, 1 << (len(nodes) * 500).bit_length()),
             labels=_LABELS,
             frontiers=(2, FRONTIER),
             pending=_LABELS,
@@ -105,12 +108,16 @@ class Workspace:
             column_nodes=_COLUMNS * 12,
             column_index=_COLUMNS * 2,
             **dict.fromkeys(("steps", "frames", "gaps", "trial_gaps"), len(nodes) + 1),
-            **dict.fromkeys(("absent", "positions", "movable", "removed", "sort_keys", "waiting"), slots),
+            **dict.fromkeys(
+                ("absent", "positions", "movable", "nearby", "removed", "sort_keys", "waiting"), slots
+            ),
         )
         self.arrays = self.state.arrays
         self.arrays["routes"]["vehicle"] = NOWHERE
         self.arrays["routes"]["rank"] = np.arange(slots) - FIRST_SLOT
         self.state.totals.random = int(self.random.integers(2**63))
+        both = legs.view(np.int64)
+        self.state.terms.symmetric = len(legs) <= _COMPARED_PLACES and np.array_equal(both, both.T)
         step = 1 + len(legs) // _SAMPLED_PLACES
         sample = legs[::step, ::step]
         sample = sample[sample["metres"] != NO_ROAD]
