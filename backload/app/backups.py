@@ -4,6 +4,7 @@ It holds no SQL. The migrations rebuild its tables, so it goes into any later re
 Postgres, which pg_dump's files do not.
 """
 
+import time
 import zlib
 from datetime import UTC, datetime
 from typing import IO, Any, Literal
@@ -28,6 +29,8 @@ from backload.app.subjects import subject_modules
 
 _MANIFEST = "manifest.json"
 _CHUNK_BYTES = 1 << 20
+_LEAVING_SECONDS = 2
+"""For the connections of a service that has just been stopped."""
 # The text of a value must not depend on how either server is set up.
 _PLAIN_TEXT = "SET LOCAL DateStyle = ISO; SET LOCAL extra_float_digits = 3; SET LOCAL client_encoding = UTF8"
 
@@ -112,8 +115,12 @@ def _require_no_service(connection: Connection) -> None:
         "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() "
         "AND application_name = :name AND pid <> pg_backend_pid()"
     )
-    if connection.scalar(others, {"name": APPLICATION_NAME}):
-        raise BackupError("Backload is using this database. Stop the API and the workers first.")
+    give_up = time.monotonic() + _LEAVING_SECONDS
+    while connection.scalar(others, {"name": APPLICATION_NAME}):
+        if time.monotonic() > give_up:
+            raise BackupError("Backload is using this database. Stop the API and the workers first.")
+        time.sleep(0.1)
+        connection.execute(select(func.pg_stat_clear_snapshot()))
 
 
 def _clear(connection: Connection, replace: bool) -> None:
