@@ -122,6 +122,11 @@ def test_a_night_out_replaces_a_long_wait():
     assert route.cost == 220 + 25
 
 
+def test_a_lorry_that_sets_out_the_day_before_leaves_no_sooner_than_it_must():
+    scenario = day(load("A", 500, 490, pickup=booked(3000)), fleet={"nights_out": 1})
+    assert words(only_route(scenario)).startswith("drive 270, break 45, drive 230, rest 660, A0 10")
+
+
 def test_a_rest_lasts_at_most_a_day():
     scenario = day(load("A", 20, 50, pickup=booked(600), drop=booked(3000)), fleet={"nights_out": 2})
     assert [a.seconds / 60 for a in only_route(scenario).timeline if a.type == "rest"] == [920, 1440]

@@ -8,10 +8,13 @@ from backload.solver.model import Activity, Route
 from backload.solver.model.fields import from_epoch
 from backload.solver.problem.problem import Problem
 
+Traced = tuple[int, int, int]
+"""An activity's kind, start and end."""
+
 _TYPES = {pauses.DRIVE: "drive", pauses.WAIT: "wait", pauses.BREAK: "break", pauses.REST: "rest"}
 
 
-def _activities(problem: Problem, traced: list[tuple[int, int, int]], nodes: Sequence[int]) -> list[Activity]:
+def _activities(problem: Problem, traced: list[Traced], nodes: Sequence[int]) -> list[Activity]:
     rules, stops = problem.situation.scenario.rules, iter(nodes)
     takes_breaks = rules.break_after_driving_minutes or rules.break_after_work_minutes
     rows: list[dict[str, Any]] = []
@@ -33,10 +36,24 @@ def _activities(problem: Problem, traced: list[tuple[int, int, int]], nodes: Seq
     return [Activity(**row) for row in rows]
 
 
+def _leaving_later(traced: list[Traced], shortest_rest: int) -> list[Traced]:
+    """A rest before the first stop is cut to its least: the lorry is better off at its depot."""
+    first_stop = next((k for k, (kind, _, _) in enumerate(traced) if kind == pauses.SERVE), 0)
+    later, delay = list(traced), 0
+    for k in reversed(range(first_stop)):
+        kind, start, end = traced[k]
+        excess = end - start - shortest_rest if kind == pauses.REST else 0
+        later[k] = kind, start + delay + excess, end + delay
+        delay += excess
+    return later
+
+
 def route_of(problem: Problem, route_id: str, vehicle: int, nodes: Sequence[int]) -> Route:
     cost, traced = problem.space.trace(vehicle, nodes)
-    timeline = _activities(problem, traced, nodes)
     opened = problem.bound.get(vehicle)
+    if not (opened and opened.start):
+        traced = _leaving_later(traced, 60 * problem.situation.scenario.rules.rest_minutes)
+    timeline = _activities(problem, traced, nodes)
     if opened and (start := opened.start):
         if start.ending is not None and not nodes:
             timeline, cost = list(start.ending), start.ending_cost
