@@ -123,7 +123,7 @@ def test_a_night_out_replaces_a_long_wait():
 
 
 def test_a_lorry_that_sets_out_the_day_before_leaves_no_sooner_than_it_must():
-    scenario = day(load("A", 500, 490, pickup=booked(3000)), fleet={"nights_out": 1})
+    scenario = day(load("A", 500, 400, pickup=booked(3000), drop=booked(3110)), fleet={"nights_out": 1})
     assert words(only_route(scenario)).startswith("drive 270, break 45, drive 230, rest 660, A0 10")
 
 
