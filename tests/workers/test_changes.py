@@ -3,9 +3,9 @@
 from datetime import datetime
 
 import pytest
-from backload.solver.planner import replan
 
 from backload.solver.budget import INSERT_ONLY, Method
+from backload.solver.planner import replan
 from tests.support.service import at, ok, order
 
 DEAR = {"per_km_empty": 0.8, "per_km_full": 1.2, "per_hour": 60}

@@ -2,10 +2,9 @@
 
 from datetime import datetime, timedelta
 
-from backload.solver.planner import replan
-
 from backload.solver.budget import INSERT_ONLY
 from backload.solver.model import Plan
+from backload.solver.planner import replan
 from backload.workers.planning.job import plan_pool
 from tests.support.service import at, ok, order
 from tests.support.service_worker import wait_for
