@@ -24,6 +24,7 @@ SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
 def test_the_parts_take_a_replayed_scenario_and_plan_it(outside, tmp_path):
     warm_up()  # as the image does when it is built
     env = environment(BACKLOAD_DATABASE_URL=outside[0], BACKLOAD_REDIS_URL=outside[1], no_proxy="*")
+    env["BACKLOAD_TRAVEL"] = "great_circle"  # under which the scenario's optimum is known
     assert run(*SERVICES["migrate"]["command"], env=env).returncode == 0
     with ExitStack() as stack:
         parts = {}

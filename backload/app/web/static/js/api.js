@@ -7,8 +7,31 @@ export class Problem extends Error {
   }
 }
 
+const reading = new Set();
+let held = null;
+
+/** A fetch that `lastCall` can wait for and hold back. */
+async function read(url, options) {
+  if (held) await held;
+  const response = fetch(url, options);
+  reading.add(response);
+  return response.finally(() => reading.delete(response));
+}
+
+/** A call after which the page is left. It may change who is signed in, so no refresh must cross with it. */
+export async function lastCall(method, url, content) {
+  let release;
+  held = new Promise((resolve) => (release = resolve));
+  await Promise.allSettled(reading);
+  addEventListener("pageshow", release, { once: true });
+  return call(method, url, content, release).catch((problem) => {
+    release();
+    throw problem;
+  });
+}
+
 /** `content` is an object to send as JSON, or a file. Resolves to the reply, and rejects with a `Problem`. */
-export async function call(method, url, content) {
+export async function call(method, url, content, onRefusal) {
   let body = content;
   const headers = { Accept: "application/json", "X-CSRF-Token": document.body.dataset.csrf ?? "" };
   if (body !== undefined && !(body instanceof Blob)) {
@@ -17,12 +40,13 @@ export async function call(method, url, content) {
   }
   let response;
   try {
-    response = await fetch(url, { method, headers, body });
+    response = await (method === "GET" ? read : fetch)(url, { method, headers, body });
   } catch {
     throw new Problem(0, "Backload is not answering. Check the connection and try again.");
   }
   const reply = response.status === 204 ? null : await response.json().catch(() => null);
   if (response.ok) return reply;
+  onRefusal?.();
   if (response.status === 401) {
     // Leaving would lose whatever has been typed.
     if (method !== "GET") throw new Problem(401, "You are signed out. Sign in in another tab, then try again.");
@@ -43,7 +67,7 @@ export async function call(method, url, content) {
 
 /** This page as the server would draw it now. */
 export async function freshPage() {
-  const response = await fetch(location.href, { headers: { Accept: "text/html" } });
+  const response = await read(location.href, { headers: { Accept: "text/html" } });
   if (response.status >= 500 || response.status === 429) throw new Problem(response.status, "Backload is not answering.");
   const page = new DOMParser().parseFromString(await response.text(), "text/html");
   return { page, moved: response.redirected, gone: response.status === 404 };

@@ -6,7 +6,7 @@
 // data-then            where to go afterwards; the page is reloaded if there is none
 // `{name}` in a path is filled in from the body, or in data-then from the reply.
 
-import { call } from "./api.js";
+import { call, lastCall } from "./api.js";
 import { ask, reveal, toast, toastOnNextPage } from "./dialogs.js";
 import { $, $$ } from "./dom.js";
 import { bodyOf, clearErrors, showErrors } from "./fields.js";
@@ -39,8 +39,8 @@ async function send(form, button) {
   const [method, path] = request.split(" ");
   await attempt(form, async (body) => {
     if (question && !(await ask(question, warn, button?.textContent ?? "Yes"))) return;
-    const reply = await call(method, filledIn(path, body), Object.keys(body).length || method === "PUT" ? body : undefined);
     const own = hooks.get(form)?.done;
+    const reply = await (then && !own ? lastCall : call)(method, filledIn(path, body), Object.keys(body).length || method === "PUT" ? body : undefined);
     if (own) return own(reply);
     if (secret) await REVEAL[secret](reply);
     if (done) toastOnNextPage(done);
