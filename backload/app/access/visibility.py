@@ -1,6 +1,6 @@
 """What a caller may read. Members are competitors, so every read for a caller starts here."""
 
-from sqlalchemy import Select, false, or_, select
+from sqlalchemy import ColumnElement, Select, SQLColumnExpression, false, or_, select, true
 
 from backload.app.access.caller import Caller, Role
 from backload.app.alerts.tables import AlertRow
@@ -31,11 +31,7 @@ def visible_consignments(caller: Caller) -> Select[ConsignmentRow]:
 
 
 def visible_routes(caller: Caller) -> Select[RouteRow]:
-    query = select(RouteRow)
-    if caller.is_operator:
-        return query
-    allowed = sees_routes_of(caller, caller.carrier)
-    return query.where(RouteRow.carrier_id == caller.carrier if allowed else false())
+    return select(RouteRow).where(_dispatched_by(caller, RouteRow.carrier_id))
 
 
 def visible_alerts(caller: Caller) -> Select[AlertRow]:
@@ -48,18 +44,11 @@ def visible_alerts(caller: Caller) -> Select[AlertRow]:
 
 
 def visible_actions(caller: Caller) -> Select[ActionRow]:
-    query = select(ActionRow)
-    if caller.is_operator:
-        return query
-    return query.where(ActionRow.carrier_id == caller.carrier if caller.role is Role.DISPATCHER else false())
+    return select(ActionRow).where(_dispatched_by(caller, ActionRow.carrier_id))
 
 
 def visible_withdrawals(caller: Caller) -> Select[WithdrawalRow]:
-    query = select(WithdrawalRow)
-    if caller.is_operator:
-        return query
-    allowed = sees_routes_of(caller, caller.carrier)
-    return query.where(WithdrawalRow.carrier_id == caller.carrier if allowed else false())
+    return select(WithdrawalRow).where(_dispatched_by(caller, WithdrawalRow.carrier_id))
 
 
 def visible_webhooks(caller: Caller) -> Select[WebhookRow]:
@@ -69,3 +58,10 @@ def visible_webhooks(caller: Caller) -> Select[WebhookRow]:
         return query
     query = query.where(WebhookRow.feed == caller.carrier)
     return query if caller.role is Role.DISPATCHER else query.where(~WebhookRow.sees_routes)
+
+
+def _dispatched_by(caller: Caller, carrier_id: SQLColumnExpression[str | None]) -> ColumnElement[bool]:
+    """The operator sees every row, a dispatcher its own carrier's, and the `carrier` role none."""
+    if caller.is_operator:
+        return true()
+    return carrier_id == caller.carrier if caller.role is Role.DISPATCHER else false()

@@ -2,18 +2,13 @@
 
 from backload.app.access.caller import Caller
 from backload.app.lines.schemas import RouteLine
-from backload.app.problems import RETRY_AFTER_SECONDS, Problem
 from backload.app.runtime import Transaction
 from backload.app.schedules.service import get_route
 from backload.app.setup.revisions import load_setup
-from backload.solver.travel import RoadsUnavailable
 
 
 def route_line(tx: Transaction, caller: Caller, route_id: str) -> RouteLine:
     route, travel = get_route(tx, caller, route_id), load_setup(tx).travel
     calls = [route.depot, *(step.location for step in route.timeline if step.location), route.depot]
-    try:
-        line = tx.runtime.roads(travel).line([call.point for call in calls])
-    except RoadsUnavailable as error:
-        raise Problem(503, str(error), headers={"Retry-After": str(RETRY_AFTER_SECONDS)}) from None
+    line = tx.runtime.roads(travel).line([call.point for call in calls])
     return RouteLine(coordinates=[(point.lon, point.lat) for point in line], travel=travel.model)

@@ -83,7 +83,7 @@ def _reprice(tx: Transaction, part: Part, work: Work, alone: dict[str, Plan]) ->
 
 def record(tx: Transaction, task: Task, result: Json) -> None:
     """Whoever records a stage's last result begins the next stage."""
-    comparison = lock_comparison(tx, task)
+    comparison = _lock_comparison(tx, task)
     if comparison is None:
         return
     task.result, stage = result, Stage(task.stage)
@@ -120,7 +120,7 @@ def record(tx: Transaction, task: Task, result: Json) -> None:
     _finish(tx, comparison)
 
 
-def lock_comparison(tx: Transaction, task: Task) -> ComparisonRow | None:
+def _lock_comparison(tx: Transaction, task: Task) -> ComparisonRow | None:
     """None if the task has gone meanwhile, because another of its comparison has failed."""
     comparison = tx.session.get(
         ComparisonRow, task.comparison_id, with_for_update=True, populate_existing=True
@@ -129,7 +129,7 @@ def lock_comparison(tx: Transaction, task: Task) -> ComparisonRow | None:
 
 
 def give_up(tx: Transaction, task: Task) -> None:
-    if comparison := lock_comparison(tx, task):
+    if comparison := _lock_comparison(tx, task):
         comparison.failed_at = tx.now
         tx.session.execute(delete(Task).where(Task.comparison_id == comparison.id))
 
