@@ -45,3 +45,9 @@ def test_a_shift_that_ends_in_the_skipped_hour_does_not_overlap_the_next():
         {"days": ["sun"], "start": "02:00", "end": "10:00"},
     ]
     assert shifts("2027-03-28", weekly_shifts=pattern) == ["27 18:00 to 28 01:00", "28 01:00 to 28 09:00"]
+
+
+def test_a_shift_that_ends_at_24_00_has_the_whole_of_its_last_day():
+    day = {"days": ["mon"], "start": "05:00", "end": "24:00"}
+    assert shifts("2027-03-01", weekly_shifts=[day]) == ["01 05:00 to 02 00:00"]
+    assert shifts("2027-03-01", weekly_shifts=[day | {"end_day": "fri"}]) == ["01 05:00 to 06 00:00"]

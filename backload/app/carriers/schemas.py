@@ -26,10 +26,10 @@ def _fits_an_address(name: str) -> str:
 
 
 def _local_time(value: object) -> time:
+    if str(value).startswith("24"):  # later Pythons read it as the start of the same day
+        raise ValueError("must be before 24:00; write 00:00 and name the next day")
     try:
-        moment = (
-            value if isinstance(value, time) else time.fromisoformat(str(value).replace("24:00", "00:00"))
-        )
+        moment = time.fromisoformat(str(value))
     except ValueError:
         moment = None
     if moment is None or moment.tzinfo or moment.second or moment.microsecond:
@@ -46,6 +46,14 @@ class WeeklyShift(Model):
     start: LocalTime
     end: LocalTime = Field(description="At or before `start` means the next day.")
     end_day: Day | None = Field(None, description="For a shift of several days.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _midnight_begins_the_next_day(cls, given: object) -> object:
+        if not isinstance(given, dict) or given.get("end") not in ("24:00", "24:00:00"):
+            return given
+        day = given.get("end_day")
+        return given | {"end": time(), "end_day": DAYS[(DAYS.index(day) + 1) % 7] if day in DAYS else day}
 
     def days_to_end(self, weekday: int) -> int:
         """How many midnights are passed by the shift that starts on this weekday, Monday being 0."""
