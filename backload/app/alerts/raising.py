@@ -9,6 +9,7 @@ from sqlalchemy import ARRAY, Text, Uuid, any_, literal, select, update
 from backload.app.alerts.tables import AlertKind, AlertRow
 from backload.app.events.feeds import OPERATOR_FEED, Notice, announce
 from backload.app.runtime import Transaction
+from backload.app.wording import with_references
 from backload.solver.model import Key
 
 
@@ -23,6 +24,10 @@ class Trouble(NamedTuple):
     is_news: bool = True
     """False keeps an alert open but raises none, as for a stop that was always planned to be late."""
 
+    @property
+    def text(self) -> str:
+        return with_references(self.message, [self.key] if self.key else [])
+
 
 def raise_alerts(tx: Transaction, troubles: Iterable[Trouble]) -> None:
     announce(tx, [notice for trouble in troubles for notice in _raised(tx, trouble)])
@@ -35,7 +40,7 @@ def _raised(tx: Transaction, trouble: Trouble) -> Iterator[Notice]:
         row = AlertRow(
             id=uuid4(),
             kind=trouble.kind,
-            message=trouble.message,
+            message=trouble.text,
             carrier_id=carrier,
             route_id=trouble.route,
             haulier_id=trouble.haulier,
@@ -48,7 +53,7 @@ def _raised(tx: Transaction, trouble: Trouble) -> Iterator[Notice]:
             "type": "alert",
             "alert": row.id,
             "kind": trouble.kind,
-            "detail": trouble.message,
+            "detail": trouble.text,
             "consignment": trouble.consignment,
             "route": trouble.route if carrier == trouble.haulier else None,
             **(trouble.key._asdict() if trouble.key else {}),
@@ -69,7 +74,7 @@ def review_routes(tx: Transaction, route_ids: Collection[str], troubles: Iterabl
         if subject not in found:
             row.resolved_at = tx.now
         elif found[subject].is_news:
-            row.message = found[subject].message
+            row.message = found[subject].text
     raise_alerts(tx, [each for subject, each in found.items() if each.is_news and subject not in known])
 
 

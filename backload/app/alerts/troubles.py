@@ -1,6 +1,5 @@
 """What is wrong with a route that planning can no longer put right."""
 
-import math
 from collections.abc import Iterator, Mapping
 from datetime import datetime
 
@@ -8,8 +7,9 @@ from backload.app.alerts.raising import Trouble
 from backload.app.carriers.shifts import shift_holding
 from backload.app.schedules.placements import Load
 from backload.app.setup.revisions import Setup
+from backload.app.wording import local_time, whole_minutes
 from backload.solver.check import Measure, Rule
-from backload.solver.check.faults import how_long, stop_name
+from backload.solver.check.faults import stop_name
 from backload.solver.check.hours import hours_faults
 from backload.solver.horizon import fixed_count
 from backload.solver.model import Key, Route
@@ -45,8 +45,8 @@ def troubles_on(
         step = call.activity
         if call.late_seconds and step.key not in loose:
             message = (
-                f"{stop_name(step)} at {call.stop.location} is {_minutes(call.late_seconds)} late, "
-                f"at {step.start.astimezone(terms.zone):%a %H:%M}. Tell the site."
+                f"{stop_name(step)} at {call.stop.location} is {whole_minutes(call.late_seconds)} late, "
+                f"at {local_time(step.start, terms.zone)}. Tell the site."
             )
             is_later = step.start > planned.get((step.key, step.stop_index), step.start)
             load = loads[step.key].id
@@ -54,7 +54,7 @@ def troubles_on(
 
     settled = min(loose.values(), default=len(route.timeline))
     passed = [
-        f"{_HOURS[fault.rule]} by {_minutes(fault.excess)}"
+        f"{_HOURS[fault.rule]} by {whole_minutes(fault.excess)}"
         for fault in hours_faults(route, fleet, terms.rules)
         if fault.rule in _HOURS and (fault.position or 0) < settled
     ]
@@ -66,9 +66,5 @@ def troubles_on(
         yield Trouble("drivers_hours", message, haulier, route.id)
     shift = shift_holding(route, fleet, terms.zone)
     if shift and route.end > shift.end and not loose:
-        over = _minutes((route.end - shift.end).total_seconds())
+        over = whole_minutes((route.end - shift.end).total_seconds())
         yield Trouble("shift", f"Route {route.id} gets home {over} after its shift ends.", haulier, route.id)
-
-
-def _minutes(seconds: float) -> str:
-    return how_long(60 * math.ceil(seconds / 60))

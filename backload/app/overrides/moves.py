@@ -22,7 +22,9 @@ from backload.app.schedules.recording import haulier_of, new_route_ids
 from backload.app.schedules.service import find_route
 from backload.app.validation import FieldError
 from backload.app.vehicles.withdrawals import require_in_service
-from backload.solver.model import Key
+from backload.app.wording import with_local_times, with_references
+from backload.solver.check import Fault
+from backload.solver.model import Key, Route
 
 if TYPE_CHECKING:
     from backload.solver.by_hand import Placing
@@ -77,9 +79,14 @@ def _draft(desk: Desk, row: ConsignmentRow, asked: Move) -> MoveOutcome:
         route=placing.route.id,
         cost_change=round(change, 2),
         partner_affected=bool(hidden),
-        breaches=[Breach(rule=fault.rule, message=fault.message) for fault in placing.breaches],
+        breaches=[_breach(desk, placing.route, fault) for fault in placing.breaches],
         stops=[StopTimes(start=step.start, end=step.end) for step in stops],
     )
+
+
+def _breach(desk: Desk, route: Route, fault: Fault) -> Breach:
+    message = with_local_times(fault.message, desk.setup.zone, route.start)
+    return Breach(rule=fault.rule, message=with_references(message, route.keys))
 
 
 def _onto_route(desk: Desk, key: Key, target: Held) -> "Placing":

@@ -16,6 +16,7 @@ from backload.app.schedules.desk import Desk, Held
 from backload.app.schedules.placements import Standing
 from backload.app.schedules.schemas import RouteView
 from backload.app.schedules.service import get_route, route_to_change
+from backload.app.wording import local_time, with_local_times
 from backload.solver.model import Key, Route
 from backload.solver.progress import Contradiction, Progress
 
@@ -30,7 +31,7 @@ def report_progress(tx: Transaction, caller: Caller, route_id: str, report: Prog
     desk = Desk(tx, caller)
     held = desk.hold(row)
     at, progress = _moment(desk, held.route, report.at), _progress(desk, held)
-    with _agreeing():
+    with _agreeing(held):
         if report.type == "delayed":
             route = progress.delayed(at, report.minutes or 0)
         else:
@@ -60,7 +61,7 @@ def fail_pickup(tx: Transaction, caller: Caller, consignment_id: str, report: Fa
     if held is None or key in desk.unfixed(held.route):
         raise Problem(409, "No lorry has set off for this pickup. Its owner can amend or cancel it.")
     at = _moment(desk, held.route, report.at)
-    with _agreeing():
+    with _agreeing(held):
         route = _progress(desk, held).failed(_stop(held.route, key, 0), at)
     why = f" ({report.note})" if report.note else ""
     detail = f"The pickup failed{why}. Amend it to book it again, or cancel it."
@@ -75,11 +76,11 @@ def fail_pickup(tx: Transaction, caller: Caller, consignment_id: str, report: Fa
 
 
 @contextmanager
-def _agreeing() -> Iterator[None]:
+def _agreeing(held: Held) -> Iterator[None]:
     try:
         yield
     except Contradiction as error:
-        raise Problem(409, str(error)) from None
+        raise Problem(409, with_local_times(str(error), held.terms.zone, held.route.start)) from None
 
 
 def _progress(desk: Desk, held: Held) -> Progress:
@@ -95,7 +96,7 @@ def _moment(desk: Desk, route: Route, given: datetime | None) -> datetime:
     if at > desk.now + CLOCK_DRIFT:
         raise Problem.in_field("at", "is in the future; report only what has happened, or a delay")
     if not route.start - EARLIEST <= at <= route.end + LATEST:
-        span = f"{route.start.isoformat()} to {route.end.isoformat()}"
+        span = " to ".join(local_time(end, desk.setup.zone) for end in (route.start, route.end))
         raise Problem.in_field("at", f"is too far from the route, which runs from {span}; check the date")
     return min(at, desk.now)
 

@@ -3,7 +3,7 @@
 import { call } from "../api.js";
 import { $, el, facts, fill } from "../dom.js";
 import { clearErrors } from "../fields.js";
-import { money, place, when, withLocalTimes } from "../formats.js";
+import { money, place, when } from "../formats.js";
 import { itinerary } from "../route.js";
 
 /** Returns a function that gives the rules whose breach has been shown, and so is accepted. */
@@ -52,7 +52,7 @@ function outcomeOf({ cost_change: change, partner_affected: partner, breaches, s
       ...stops.map((stop, index) => [index ? "Deliver" : "Collect", `${when(stop.start)}, ${places[index]}`]),
     ]),
     breaches.length
-      ? el("div.notice.warn", {}, el("b", {}, "This would break the rules"), el("ul", {}, breaches.map(({ message }) => el("li", {}, withLocalTimes(message)))))
+      ? el("div.notice.warn", {}, el("b", {}, "This would break the rules"), el("ul", {}, breaches.map(({ message }) => el("li", {}, message))))
       : el("p.notice.good", {}, "It breaks no rule."),
   ];
 }
