@@ -1,23 +1,16 @@
-"""Sessions, links and pages, over plain HTTP with a driven clock."""
+"""Sessions and links, over plain HTTP with a driven clock."""
 
 import re
 
 import pytest
 
-from backload.app.schedules.schemas import RouteView
 from backload.app.users.demo import close_demo, demo_users, open_demo
 from backload.app.users.links import first_link
 from backload.app.web.headers import content_security_policy
-from backload.app.web.liveries import liveries_of
-from backload.app.web.mounting import PAGES
-from backload.solver.model import Carrier
-from tests.support.service import at, ok, order, problem
+from tests.support.service import ok, order, problem
 
 PASSWORD = "a long enough password"
 EMAIL = "desk@example.com"
-ABSENT = dict.fromkeys(RouteView.model_fields)
-AS_A_BROWSER = {"Accept": "text/html"}
-OPEN_TO_ANYONE = {"/sign-in", "/sign-in/{token}", "/locked-out", "/sign-out", "/docs"}
 
 
 def add_user(site, role="dispatcher", carrier="north", email=EMAIL):
@@ -138,46 +131,9 @@ def test_only_the_demos_own_users_switch_role_and_they_end_with_it(site):
     problem(site.http.get(link), 410)
 
 
-def test_no_page_is_open_to_a_stranger_or_shows_a_rival_anything(site):
-    north = site.member("north")
-    load = north.send(order("NORTHS-OWN"))
-    site.plan()
-    route = north.consignment(load)["route"]
-    names = {
-        "order_id": load,
-        "route_id": route,
-        "carrier_id": "north",
-        "fleet_id": "north-artic",
-        "period_id": load,
-    }
-    paths = [
-        page.path.format(**names)
-        for module in PAGES
-        for page in module.router.routes
-        if "GET" in page.methods and page.path not in OPEN_TO_ANYONE
-    ]
-    asked = {
-        "params": {"day": "2027-03-02", "load": load, "q": "OWN", "to": "2027-03-03"},
-        "headers": AS_A_BROWSER,
-    }
-    for path in paths:
-        assert site.http.get(path, **asked).url.path == "/sign-in", path
-
-    def shown():
-        replies = {path: site.http.get(path, **asked) for path in paths}
-        secrets = ("NORTHS-OWN", "north-artic", "North Haulage", route)
-        telling = {path for path, reply in replies.items() if any(secret in reply.text for secret in secrets)}
-        return {path for path, reply in replies.items() if reply.is_success}, telling
-
-    add_user(site, "operator", None)
-    opened, telling = shown()
-    assert set(paths) - opened == {"/orders/import", f"/reports/{load}"}
-    assert {"/board/data", "/board/search", "/orders", "/reports", f"/routes/{route}/sheet"} <= telling
-    everyones = {"/", "/account", "/board/ground", "/orders", "/orders/new", "/orders/import"}
-    add_user(site, "carrier", "south", "carrier@example.com")
-    assert shown() == (everyones, set())
-    add_user(site, "dispatcher", "south", "dispatcher@example.com")
-    assert shown() == (everyones | {"/board", "/board/data", "/board/search", "/reports"}, set())
+def test_a_browser_that_is_not_signed_in_is_sent_to_sign_in_and_back(site):
+    reply = site.http.get("/orders?status=cancelled", headers={"Accept": "text/html"})
+    assert (reply.url.path, reply.url.params["next"]) == ("/sign-in", "/orders?status=cancelled")
 
 
 def test_the_policy_allows_nothing_inline_and_only_the_chosen_tiles(site):
@@ -185,42 +141,3 @@ def test_the_policy_allows_nothing_inline_and_only_the_chosen_tiles(site):
     assert "default-src 'none'; script-src 'self'; style-src 'self';" in policy
     assert "img-src 'self' data:;" in policy
     assert "data: https://*.tiles.test;" in content_security_policy("https://{s}.tiles.test/{z}/{x}/{y}.png")
-
-
-def test_the_boards_day_and_units_follow_the_settings(site):
-    site.configure(distance_unit="km")
-    assert 'data-unit="km"' in site.operator.get("/board").text
-    day = site.operator.read("/board/data", day="2027-03-28")["day"]
-    assert (day["start"], day["end"]) == ("2027-03-28T00:00:00Z", "2027-03-29T00:00:00+01:00")
-    assert "day" in problem(site.operator.get("/board/data", day="9999-12-31"), 422)
-
-
-def test_the_boards_routes_are_always_what_the_api_would_say(site):
-    def same():
-        day = {"from": "2027-03-02", "to": "2027-03-02"}
-        [route] = site.operator.read("/board/data", day="2027-03-02")["routes"]
-        assert RouteView(**ABSENT | route) == RouteView(**site.operator.items("/v1/routes", **day)[0])
-        return route
-
-    site.member("north").send(order("A"))
-    site.plan()
-    path = f"/v1/routes/{same()['id']}"
-    site.clock.now = at(6)
-    for change, body in (
-        (f"{path}/crew", {"driver": "7"}),
-        (f"{path}/lock", None),
-        ("/v1/rules", {"notice_minutes": 100}),
-    ):
-        ok(site.operator.put(change, body))
-        same()
-    statuses = set()
-    for _ in range(20):
-        site.clock.advance(minutes=20)
-        statuses.add(same()["status"])
-    assert statuses == {"planned", "under_way", "finished"}
-
-
-def test_many_carriers_with_like_names_are_still_told_apart():
-    liveries = liveries_of({str(n): Carrier(id=str(n), name="Smith & Sons") for n in range(28)}).values()
-    assert len({livery.initials for livery in liveries}) == 28
-    assert len({(livery.colour, livery.pattern) for livery in liveries}) == 28

@@ -35,7 +35,8 @@ def orders(
     tx, caller = screen.tx, screen.caller
     if q:
         status = day = None
-        page = Page[ConsignmentView](items=search_consignments(tx, caller, q, PAGE_LENGTH), next=None)
+        found = search_consignments(tx, caller, q, PAGE_LENGTH, all_time=True)
+        page = Page[ConsignmentView](items=found, next=None)
     else:
         period = read_period(str(day), str(day), screen.formats.zone) if day else None
         page = list_consignments(
