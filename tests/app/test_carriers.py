@@ -31,6 +31,7 @@ def test_ids_are_unique_and_cannot_change(site):
     ("pattern", "field", "words"),
     [
         ([{"days": ["mon"], "start": "06:00Z", "end": "18:00"}], "weekly_shifts[0].start", "no offset"),
+        ([{"days": ["mon"], "start": "24:00", "end": "08:00"}], "weekly_shifts[0].start", "next day"),
         ([{"days": ["monday"], "start": "06:00", "end": "18:00"}], "weekly_shifts[0].days[0]", "'mon'"),
         ([{"days": ["mon", "mon"], "start": "06:00", "end": "18:00"}], "weekly_shifts", "overlap"),
         (
@@ -46,6 +47,19 @@ def test_ids_are_unique_and_cannot_change(site):
 def test_a_bad_weekly_pattern(empty, pattern, field, words):
     errors = problem(empty.operator.post("/v1/carriers", carrier("north", weekly_shifts=pattern)), 422)
     assert words in errors[f"fleets[0].{field}"]
+
+
+def test_a_shift_at_24_minutes_past_is_stored_as_written(site):
+    site.change_fleet("north", weekly_shifts=[{"days": ["mon"], "start": "06:24", "end": "18:24:00"}])
+    [shift] = site.operator.read("/v1/carriers/north/fleets/north-artic")["weekly_shifts"]
+    assert (shift["start"], shift["end"]) == ("06:24:00", "18:24:00")
+
+
+def test_a_doubtful_depot_is_named_as_the_request_has_it(site):
+    swapped = fleet("rigid", "York") | {"depot": {"lat": -1.55, "lon": 53.8}}
+    assert list(problem(site.operator.put("/v1/carriers/north/fleets/rigid", swapped), 422)) == ["depot"]
+    whole = carrier("north") | {"fleets": [fleet("north-artic", "Leeds"), swapped]}
+    assert list(problem(site.operator.put("/v1/carriers/north", whole), 422)) == ["fleets[1].depot"]
 
 
 def test_cooperation_is_one_group_until_it_is_set(site):

@@ -36,7 +36,7 @@ def test_a_pin_or_a_lock_made_during_a_job_beats_a_cheaper_plan(site, north, hol
         return plan
 
     site.plan(solver=solver)
-    assert [action["action"] for action in north.items("/v1/audit")] == [hold]
+    assert [action["action"] for action in north.items("/v1/audit", route=route)] == [hold]
     assert north.consignment(name)["route"] == route
 
 

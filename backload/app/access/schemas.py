@@ -1,11 +1,10 @@
-from datetime import datetime
 from typing import Literal
 from uuid import UUID
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from backload.app.access.caller import Role
-from backload.solver.model.fields import Model, Name
+from backload.solver.model.fields import Instant, Model, Name
 
 
 class KeyRequest(Model):
@@ -19,8 +18,8 @@ class KeyView(BaseModel):
     id: UUID
     role: Role
     label: str | None
-    created_at: datetime
-    revoked_at: datetime | None
+    created_at: Instant
+    revoked_at: Instant | None
 
 
 class NewKey(KeyView):

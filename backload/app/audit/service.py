@@ -69,6 +69,7 @@ def _view(row: ActionRow) -> ActionView:
         action=row.action,
         made_at=row.made_at,
         made_by=row.made_by,
+        carrier=row.carrier_id,
         route=row.route_id,
         consignment=row.consignment_id,
         detail=row.detail,

@@ -1,15 +1,20 @@
 """Reading and changing carriers and their fleets."""
 
+from collections.abc import Iterable, Mapping
+
 from sqlalchemy import select
 
 from backload.app.access.caller import Caller, Role
 from backload.app.access.visibility import sees_carrier
+from backload.app.audit.service import record_action
 from backload.app.carriers.schemas import MAX_FLEETS, CarrierDetails, FleetDetails
 from backload.app.carriers.tables import CarrierRow, FleetRow
 from backload.app.problems import Problem
 from backload.app.runtime import Transaction
 from backload.app.setup.revisions import load_setup
 from backload.app.setup.service import begin_change, record_change
+from backload.app.validation import FieldError
+from backload.solver.places.doubts import doubt_about
 
 
 def list_carriers(tx: Transaction, caller: Caller) -> list[CarrierDetails]:
@@ -36,7 +41,7 @@ def add_carrier(tx: Transaction, caller: Caller, carrier: CarrierDetails) -> Car
         raise Problem.in_field("id", "is taken; choose another, or use PUT to change that carrier", 409)
     tx.session.add(CarrierRow(id=carrier.id, created_at=tx.now))
     tx.session.flush()
-    return _store(tx, caller, carrier)
+    return _store_whole(tx, caller, carrier, "add_carrier")
 
 
 def replace_carrier(
@@ -44,7 +49,7 @@ def replace_carrier(
 ) -> CarrierDetails:
     _to_change(tx, caller, carrier_id)
     _require_same_id(carrier.id, carrier_id)
-    return _store(tx, caller, carrier)
+    return _store_whole(tx, caller, carrier, "change_carrier")
 
 
 def put_fleet(tx: Transaction, caller: Caller, carrier_id: str, fleet_id: str, fleet: FleetDetails) -> bool:
@@ -54,8 +59,12 @@ def put_fleet(tx: Transaction, caller: Caller, carrier_id: str, fleet_id: str, f
     fleets = {old.id: old for old in carrier.fleets} | {fleet.id: fleet}
     if len(fleets) > MAX_FLEETS:
         raise Problem(409, f"A carrier may have {MAX_FLEETS} fleets. Remove one first.")
-    _store(tx, caller, carrier.model_copy(update={"fleets": tuple(fleets.values())}), id_field="id")
-    return len(fleets) > len(carrier.fleets)
+    _admit_fleets(tx, carrier_id, {"": fleet})
+    is_new = len(fleets) > len(carrier.fleets)
+    if store_fleets(tx, caller, carrier, fleets.values()):
+        action = "add_fleet" if is_new else "change_fleet"
+        record_action(tx, caller, action, carrier_id, detail={"fleet": fleet_id})
+    return is_new
 
 
 def remove_fleet(tx: Transaction, caller: Caller, carrier_id: str, fleet_id: str) -> None:
@@ -63,7 +72,16 @@ def remove_fleet(tx: Transaction, caller: Caller, carrier_id: str, fleet_id: str
     fleets = tuple(fleet for fleet in carrier.fleets if fleet.id != fleet_id)
     if fleets == carrier.fleets:
         raise Problem.not_found("fleet")
-    _store(tx, caller, carrier.model_copy(update={"fleets": fleets}))
+    store_fleets(tx, caller, carrier, fleets)
+    record_action(tx, caller, "remove_fleet", carrier_id, detail={"fleet": fleet_id})
+
+
+def store_fleets(
+    tx: Transaction, caller: Caller, carrier: CarrierDetails, fleets: Iterable[FleetDetails]
+) -> bool:
+    """False if they are the ones that it has."""
+    body = carrier.model_copy(update={"fleets": tuple(fleets)}).model_dump(mode="json")
+    return record_change(tx, caller, "carrier", body, key=carrier.id)
 
 
 def _to_change(tx: Transaction, caller: Caller, carrier_id: str) -> CarrierDetails:
@@ -77,16 +95,29 @@ def _require_same_id(in_body: str, in_address: str) -> None:
         raise Problem.in_field("id", f"cannot be changed; make it {in_address!r}, as in the address")
 
 
-def _store(
-    tx: Transaction, caller: Caller, carrier: CarrierDetails, id_field: str = "fleets[{}].id"
-) -> CarrierDetails:
-    known = tx.session.scalars(select(FleetRow).where(FleetRow.id.in_(fleet.id for fleet in carrier.fleets)))
-    runners = {row.id: row.carrier_id for row in known}
-    for index, fleet in enumerate(carrier.fleets):
-        if fleet.id not in runners:
-            tx.session.add(FleetRow(id=fleet.id, carrier_id=carrier.id))
-        elif runners[fleet.id] != carrier.id:
-            message = f"is already used by carrier {runners[fleet.id]!r}; choose another"
-            raise Problem.in_field(id_field.format(index), message, 409)
-    record_change(tx, caller, "carrier", carrier.model_dump(mode="json"), key=carrier.id)
+def _store_whole(tx: Transaction, caller: Caller, carrier: CarrierDetails, action: str) -> CarrierDetails:
+    _admit_fleets(tx, carrier.id, {f"fleets[{index}].": fleet for index, fleet in enumerate(carrier.fleets)})
+    if store_fleets(tx, caller, carrier, carrier.fleets):
+        detail = {"name": carrier.name, "fleets": [fleet.id for fleet in carrier.fleets]}
+        record_action(tx, caller, action, carrier.id, detail=detail)
     return carrier
+
+
+def _admit_fleets(tx: Transaction, carrier_id: str, fleets: Mapping[str, FleetDetails]) -> None:
+    """Claims their ids and checks their depots. Each is keyed by its path in the request's body."""
+    known = select(FleetRow).where(FleetRow.id.in_(fleet.id for fleet in fleets.values()))
+    runners = {row.id: row.carrier_id for row in tx.session.scalars(known)}
+    for path, fleet in fleets.items():
+        if fleet.id not in runners:
+            tx.session.add(FleetRow(id=fleet.id, carrier_id=carrier_id))
+        elif runners[fleet.id] != carrier_id:
+            message = f"is already used by carrier {runners[fleet.id]!r}; choose another"
+            raise Problem.in_field(f"{path}id", message, 409)
+    setup = load_setup(tx)
+    standing = {fleet.depot for fleet in setup.fleets.values()}  # an old depot never blocks another change
+    if errors := [
+        FieldError(field=f"{path}depot", message=doubt)
+        for path, fleet in fleets.items()
+        if fleet.depot not in standing and (doubt := doubt_about(fleet.depot, setup.travel))
+    ]:
+        raise Problem.in_fields(errors)

@@ -7,7 +7,9 @@ from zoneinfo import ZoneInfo
 from sqlalchemy import exists, func, select, text
 
 from backload.app.access.caller import Caller, Role
+from backload.app.audit.service import record_action
 from backload.app.bulk import insert_rows
+from backload.app.ids import uuid_or_none
 from backload.app.paging import DEFAULT_LIMIT, Page, bad_cursor, cut
 from backload.app.periods import Period, read_period
 from backload.app.problems import Problem
@@ -47,6 +49,8 @@ def close_period(tx: Transaction, caller: Caller, closing: Closing) -> ClosedPer
     tx.session.add(row)
     tx.session.flush()
     insert_rows(tx.session, SettledRouteRow, [{"route_id": r.id, "period_id": name} for r in carried.routes])
+    detail = {"period": name, "from": period.start, "to": period.end, "method": closing.method}
+    record_action(tx, caller, "close_period", None, detail=detail)
     if comparison.outcome:
         write_statements(tx, comparison)
     return _shown(row)
@@ -70,10 +74,10 @@ def list_periods(
     caller.require(Role.DISPATCHER, Role.OPERATOR)
     query = select(ClosedPeriodRow).order_by(ClosedPeriodRow.starts_at.desc())
     if cursor:
-        try:
-            query = query.where(ClosedPeriodRow.starts_at < _row(tx, UUID(cursor)).starts_at)
-        except (ValueError, Problem):
-            raise bad_cursor() from None
+        last = tx.session.scalar(query.where(ClosedPeriodRow.id == uuid_or_none(cursor)))
+        if last is None:
+            raise bad_cursor()
+        query = query.where(ClosedPeriodRow.starts_at < last.starts_at)
     rows, following = cut(tx.session.scalars(query.limit(limit + 1)).all(), limit, lambda row: str(row.id))
     return Page(items=[_shown(row) for row in rows], next=following)
 

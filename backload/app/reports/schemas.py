@@ -4,7 +4,7 @@ from uuid import UUID
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from backload.solver.model.fields import Model, Name
+from backload.solver.model.fields import Instant, Model, Name
 from backload.solver.settlement.sharing import Sharing
 
 
@@ -114,5 +114,5 @@ class ClosedPeriod(BaseModel):
     end: datetime = Field(serialization_alias="to")
     method: Sharing
     version: int
-    closed_at: datetime
+    closed_at: Instant
     status: Literal["closing", "closed"] = Field(description="`closing` until its statements are worked out.")

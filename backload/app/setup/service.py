@@ -3,7 +3,7 @@
 from sqlalchemy import select
 
 from backload.app.access.caller import SYSTEM, Caller, Role
-from backload.app.carriers.schemas import CarrierDetails
+from backload.app.audit.service import record_action
 from backload.app.database import Json, Lock, take_lock
 from backload.app.planning.service import request_plan
 from backload.app.problems import Problem
@@ -13,12 +13,11 @@ from backload.app.setup.revisions import Geography, Setup, Subject, load_setup
 from backload.app.setup.tables import SetupChangeRow
 from backload.app.validation import FieldError
 from backload.solver.model import Cooperation, Rules
-from backload.solver.places.doubts import doubts_in_fleets
 
 
 def set_rules(tx: Transaction, caller: Caller, rules: Rules) -> Rules:
     caller.require(Role.OPERATOR)
-    record_change(tx, caller, "rules", rules.model_dump(mode="json"))
+    _set(tx, caller, "rules", rules.model_dump(mode="json"))
     return rules
 
 
@@ -40,8 +39,13 @@ def set_cooperation(tx: Transaction, caller: Caller, cooperation: Cooperation) -
     ]
     if errors:
         raise Problem.in_fields(errors)
-    record_change(tx, caller, "cooperation", cooperation.model_dump(mode="json"))
+    _set(tx, caller, "cooperation", cooperation.model_dump(mode="json"))
     return cooperation
+
+
+def _set(tx: Transaction, caller: Caller, subject: Subject, body: Json) -> None:
+    if record_change(tx, caller, subject, body):
+        record_action(tx, caller, f"set_{subject}", None, detail={subject: body})
 
 
 def adopt_settings(tx: Transaction) -> None:
@@ -55,11 +59,12 @@ def begin_change(tx: Transaction) -> Setup:
     return load_setup(tx)
 
 
-def record_change(tx: Transaction, caller: Caller, subject: Subject, body: Json, key: str = "") -> None:
+def record_change(tx: Transaction, caller: Caller, subject: Subject, body: Json, key: str = "") -> bool:
+    """False if it changes nothing."""
     before = begin_change(tx)
     last = select(SetupChangeRow.body).filter_by(subject=subject, key=key)
     if tx.session.scalar(last.order_by(SetupChangeRow.revision.desc()).limit(1)) == body:
-        return
+        return False
     tx.session.info["changed_setup"] = True
     tx.session.add(
         SetupChangeRow(
@@ -72,8 +77,6 @@ def record_change(tx: Transaction, caller: Caller, subject: Subject, body: Json,
         )
     )
     after = load_setup(tx)
-    if subject == "carrier":
-        _require_sound_depots(before, after.carriers[key])
     open_routes = select(RouteRow.id, RouteRow.carrier_id, RouteRow.fleet_id).where(RouteRow.ends_at > tx.now)
     disturbed = {
         route_id: carrier_id
@@ -82,11 +85,4 @@ def record_change(tx: Transaction, caller: Caller, subject: Subject, body: Json,
     }
     # Every pool, since the true reason why a consignment is unscheduled can lie outside its own.
     request_plan(tx, after.carriers, disturbed)
-
-
-def _require_sound_depots(before: Setup, carrier: CarrierDetails) -> None:
-    """Only those that are new or moved, so that an old one never stands in the way of another change."""
-    standing = {fleet.depot for fleet in before.fleets.values()}
-    doubts = doubts_in_fleets(carrier.fleets, before.travel, accepted=standing)
-    if errors := [FieldError(field=field, message=doubt) for field, doubt in doubts]:
-        raise Problem.in_fields(errors)
+    return True

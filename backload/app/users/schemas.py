@@ -1,11 +1,10 @@
-from datetime import datetime
 from typing import Annotated
 from uuid import UUID
 
 from pydantic import AfterValidator, BaseModel, Field
 
 from backload.app.access.caller import Role
-from backload.solver.model.fields import Label, Model, Name
+from backload.solver.model.fields import Instant, Label, Model, Name
 
 MIN_PASSWORD_LENGTH = 12
 
@@ -38,12 +37,12 @@ class UserDetails(Model):
 class UserView(UserDetails):
     id: UUID
     has_password: bool
-    created_at: datetime
+    created_at: Instant
 
 
 class SignInLink(BaseModel):
     link: str = Field(description="A path on this server, at which the user chooses a password. Works once.")
-    expires_at: datetime
+    expires_at: Instant
 
 
 class NewUser(UserView, SignInLink):

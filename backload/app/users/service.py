@@ -5,6 +5,7 @@ from uuid import UUID
 from sqlalchemy import delete, select
 
 from backload.app.access.caller import Caller, Role
+from backload.app.audit.service import record_action
 from backload.app.carriers.tables import CarrierRow
 from backload.app.database import Lock, take_lock
 from backload.app.problems import Problem
@@ -25,6 +26,7 @@ def add_user(tx: Transaction, caller: Caller, details: UserDetails) -> NewUser:
     _begin_change(tx, caller)
     row = UserRow(created_at=tx.now, created_by=caller.identity)
     _store(tx, row, details)
+    record_action(tx, caller, "add_user", None, detail={"user": row.id, **dict(details)})
     return NewUser(**dict(_view(row)), **dict(_link(tx, row)))
 
 
@@ -34,6 +36,7 @@ def replace_user(tx: Transaction, caller: Caller, user_id: UUID, details: UserDe
     if list(operators) == [row.id] and not (details.active and details.role is Role.OPERATOR):
         raise Problem(409, "This is the only operator. Add another first.")
     _store(tx, row, details)
+    record_action(tx, caller, "change_user", None, detail={"user": row.id, **dict(details)})
     if not row.active:
         end_sessions_of(tx, row.id)
         tx.session.execute(delete(SignInLinkRow).filter_by(user_id=row.id))
@@ -44,6 +47,7 @@ def new_link(tx: Transaction, caller: Caller, user_id: UUID) -> SignInLink:
     row = _to_change(tx, caller, user_id)
     if not row.active:
         raise Problem(409, "This user is not active. Make them active first.")
+    record_action(tx, caller, "new_link", None, detail={"user": row.id, "email": row.email})
     return _link(tx, row)
 
 
@@ -82,7 +86,7 @@ def _link(tx: Transaction, row: UserRow) -> SignInLink:
 
 
 def _view(row: UserRow) -> UserView:
-    return UserView.model_construct(
+    return UserView.model_construct(  # unchecked, as a demo user's address holds any carrier's id
         id=row.id,
         email=row.email,
         name=row.name,
@@ -90,5 +94,5 @@ def _view(row: UserRow) -> UserView:
         carrier=row.carrier_id,
         active=row.active,
         has_password=row.password_hash is not None,
-        created_at=row.created_at,
+        created_at=row.created_at.replace(microsecond=0),
     )

@@ -40,5 +40,5 @@ class WithdrawalView(BaseModel):
     until: datetime = Field(description="The end of the shift.")
     route: str | None = Field(description="Set if the lorry had set off.")
     note: str | None
-    made_at: datetime
+    made_at: Instant
     made_by: str

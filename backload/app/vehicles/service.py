@@ -3,13 +3,13 @@
 from backload.app.access.caller import Caller, Role
 from backload.app.audit.service import record_action
 from backload.app.carriers.schemas import FleetDetails
-from backload.app.carriers.service import get_carrier, get_fleet
+from backload.app.carriers.service import get_carrier, get_fleet, store_fleets
 from backload.app.events.feeds import announce, route_changed
 from backload.app.planning.service import request_plan
 from backload.app.runtime import Transaction
 from backload.app.schedules.schemas import RouteView
 from backload.app.schedules.service import get_route, route_to_change
-from backload.app.setup.service import begin_change, record_change
+from backload.app.setup.service import begin_change
 from backload.app.vehicles.schemas import Crew, FleetSize
 
 
@@ -30,9 +30,7 @@ def resize_fleet(
     fleet = get_fleet(tx, caller, carrier_id, fleet_id).model_copy(update={"vehicles": size.vehicles})
     caller.require(Role.DISPATCHER, Role.OPERATOR)
     carrier = get_carrier(tx, caller, carrier_id)
-    fleets = tuple(fleet if old.id == fleet_id else old for old in carrier.fleets)
-    body = carrier.model_copy(update={"fleets": fleets}).model_dump(mode="json")
-    record_change(tx, caller, "carrier", body, key=carrier_id)
+    store_fleets(tx, caller, carrier, (fleet if old.id == fleet_id else old for old in carrier.fleets))
     record_action(
         tx, caller, "resize_fleet", carrier_id, detail={"fleet": fleet_id, "vehicles": size.vehicles}
     )

@@ -1,10 +1,9 @@
-from datetime import datetime
 from typing import Annotated
 from uuid import UUID
 
 from pydantic import BaseModel, Field, HttpUrl, IPvAnyNetwork, field_validator
 
-from backload.solver.model.fields import Model
+from backload.solver.model.fields import Instant, Model
 
 MAX_NETWORKS = 100
 
@@ -23,12 +22,12 @@ class WebhookRequest(Model):
 class WebhookView(BaseModel):
     id: UUID
     url: str
-    created_at: datetime
+    created_at: Instant
     created_by: str
     cursor: str = Field(description="The id of the last event that the receiver took.")
     failures: int = Field(description="In a row.")
     last_error: str | None
-    next_try: datetime | None
+    next_try: Instant | None
 
 
 class NewWebhook(WebhookView):
