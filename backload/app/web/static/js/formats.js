@@ -1,9 +1,9 @@
 // Times in the installation's zone, whatever the browser's; pounds; and miles or kilometres.
 
 const { zone = "UTC", unit = "km", kmPerUnit = 1, now: rendered } = document.body.dataset;
-export const MINUTE = 60_000;
+const MINUTE = 60_000;
 export const HOUR = 60 * MINUTE;
-export const DAY = 24 * HOUR;
+const DAY = 24 * HOUR;
 
 let drift = rendered ? Date.parse(rendered) - Date.now() : 0;
 /** The server's time, since the browser's clock may be wrong. */
