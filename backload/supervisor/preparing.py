@@ -2,13 +2,13 @@
 
 import logging
 import os
-import secrets
 from pathlib import Path
 
 from redis import Redis, RedisError
 from sqlalchemy import exc
 
-from backload.app.database import SchemaError, migrate
+from backload.app.access.tokens import new_token
+from backload.app.database import migrate
 from backload.app.runtime import Runtime
 from backload.supervisor.errors import StartError
 
@@ -18,8 +18,6 @@ log = logging.getLogger(__name__)
 def prepare_database(url: str) -> None:
     try:
         migrate(url)
-    except SchemaError as error:
-        raise StartError(str(error)) from None
     except exc.DBAPIError as error:
         cause = str(error.orig).splitlines()[0]
         raise StartError(f"Cannot prepare the database: {cause}\nCheck BACKLOAD_DATABASE_URL.") from None
@@ -38,7 +36,7 @@ def kept_operator_key(file: Path) -> tuple[str, bool]:
     try:
         if file.exists() and (key := file.read_text().strip()):
             return key, False
-        key = f"bl_{secrets.token_urlsafe(32)}"
+        key = f"bl_{new_token()}"
         with os.fdopen(os.open(file, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "w") as new:
             print(key, file=new)
     except OSError as error:
@@ -48,9 +46,8 @@ def kept_operator_key(file: Path) -> tuple[str, bool]:
 
 def first_operator_key(runtime: Runtime) -> str | None:
     """For an API with no supervisor: a key to show once, if the operator has none."""
-    from backload.app.access.service import (
-        ensure_operator_key,
-    )  # loads FastAPI, which the supervisor can spare
+    # Here, because it loads FastAPI, which the supervisor does without.
+    from backload.app.access.service import ensure_operator_key
 
     if runtime.settings.operator_key:
         return None

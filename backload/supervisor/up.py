@@ -10,6 +10,7 @@ from typing import NoReturn
 
 import httpx
 
+from backload.app.jobs import PLANNING, Jobs
 from backload.app.settings import Settings
 from backload.supervisor.child import Child
 from backload.supervisor.demo.folder import claim_for_demo
@@ -66,11 +67,12 @@ def _run(
     parts.api.start()
     _wait(lambda: not head_start.running, [parts.api], COMPILING)
     parts.first_planner.start()
-    with httpx.Client(base_url=url, trust_env=False, timeout=1) as http:
+    jobs = Jobs(str(settings.redis_url))
+    with jobs.redis, httpx.Client(base_url=url, trust_env=False, timeout=1) as http:
         excuse = "Waiting for the planner."
         if head_start.pid is None:
             excuse += " If this release is new it compiles the solver first, for about a minute."
-        _wait(lambda: _is_ready(http), [parts.api, parts.first_planner], excuse)
+        _wait(lambda: _is_ready(http, jobs), [parts.api, parts.first_planner], excuse)
     for worker in parts.other_workers:
         worker.start()
     if demo:
@@ -118,9 +120,10 @@ def _wait(done: Callable[[], bool], needed: Sequence[Child], excuse: str) -> Non
         time.sleep(0.1)
 
 
-def _is_ready(http: httpx.Client) -> bool:
+def _is_ready(http: httpx.Client, jobs: Jobs) -> bool:
+    """Not /readyz, which also fails while OSRM is down: orders are still taken then."""
     try:
-        return http.get("/readyz").is_success
+        return bool(jobs.has_worker(PLANNING)) and http.get("/healthz").is_success
     except httpx.TransportError:
         return False
 

@@ -29,6 +29,7 @@ from tests.supervisor.processes import (
     started,
     until,
 )
+from tests.support.service import Site, order
 
 
 @contextmanager
@@ -97,10 +98,10 @@ class TestWhileRunning:
         assert len(children) == 5
         for child in children:
             child.kill()
-        order = json.loads((ROOT / "tests/data/tiny.json").read_text())["consignments"][0]
-        order |= {"carrier": "bristol", "reference": "AFTER"}
+        body = json.loads((ROOT / "tests/data/tiny.json").read_text())["consignments"][0]
+        body |= {"carrier": "bristol", "reference": "AFTER"}
         until(lambda: not any(map(alive, children)))
-        until(lambda: demo.http.post("/v1/consignments", json=order).is_success)
+        until(lambda: demo.http.post("/v1/consignments", json=body).is_success)
         until(lambda: any(found["status"] != "received" for found in listed(demo, reference="AFTER")))
         assert len(list(filter(alive, supervisor.children()))) == 5
 
@@ -127,6 +128,24 @@ def test_ctrl_c_during_the_first_start_leaves_nothing_running(tmp_path):
         assert process.wait(60) == 0
     until(lambda: not any(map(alive, family)), seconds=5)
     assert log.read_text().endswith("Stopped.\n")
+
+
+def test_it_starts_on_outside_servers_while_orders_wait_for_osrm(outside, tmp_path):
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        osrm = f"http://127.0.0.1:{deaf.getsockname()[1]}"
+        with Site.open(*outside) as site:
+            site.configure(travel="osrm", osrm_url=osrm)
+            site.add_members()
+            site.member("north").send(order("WAITING"))
+            site.plan()
+        urls = {"BACKLOAD_DATABASE_URL": outside[0], "BACKLOAD_REDIS_URL": outside[1]}
+        env, log = environment(BACKLOAD_TRAVEL="osrm", BACKLOAD_OSRM_URL=osrm, **urls), tmp_path / "log"
+        with started("up", "--data", tmp_path / "data", "--port", "0", env=env, log=log) as process:
+            with client(announced(process, log, r"ready at (\S+)\n"), "none") as http:
+                assert "OSRM cannot be reached" in http.get("/readyz").json()["detail"]
+            announced(process, log, "Taking jobs from: (reports)")
+    assert not (tmp_path / "data" / "postgres").exists()
 
 
 def test_a_port_in_use_is_explained(tmp_path):
