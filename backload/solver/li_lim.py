@@ -60,17 +60,28 @@ def _numbers(number: int, line: str, names: tuple[str, ...]) -> list[float]:
     return values
 
 
+def _task(number: int, line: str, expected: int) -> Task:
+    name, x, y, demand, earliest, latest, service, pickup, delivery = _numbers(number, line, Task._fields)
+    for is_wrong, cause in (
+        (name != expected, f"expected task {expected}, found {name:g}"),
+        (latest < earliest, f"latest ({latest:g}) is before earliest ({earliest:g})"),
+        (service < 0, "service must not be negative"),
+        (pickup % 1 or delivery % 1, "pickup and delivery must be whole numbers"),
+        (delivery and demand < 0, "a pickup's demand must not be negative"),
+    ):
+        if is_wrong:
+            raise ValueError(f"line {number}: {cause}")
+    return Task(expected, x, y, demand, earliest, latest, service, int(pickup), int(delivery))
+
+
 def parse(text: str) -> Instance:
     lines = [(number, line) for number, line in enumerate(text.splitlines(), 1) if line.strip()]
     if len(lines) < 2:
         raise ValueError("expected a line of fleet size, capacity and speed, then a line for the depot")
-    vehicles, capacity, _speed = _numbers(*lines[0], ("vehicles", "capacity", "speed"))
-    tasks: list[Task] = []
-    for number, line in lines[1:]:
-        name, x, y, demand, earliest, latest, service, pickup, delivery = _numbers(number, line, Task._fields)
-        if name != len(tasks):
-            raise ValueError(f"line {number}: expected task {len(tasks)}, found {name:g}")
-        tasks.append(Task(int(name), x, y, demand, earliest, latest, service, int(pickup), int(delivery)))
+    vehicles, capacity, speed = _numbers(*lines[0], ("vehicles", "capacity", "speed"))
+    if speed not in (0, 1):  # the published files have either, and both mean that time is distance
+        raise ValueError(f"line {lines[0][0]}: speed must be 1, as time is distance here; found {speed:g}")
+    tasks = [_task(number, line, expected) for expected, (number, line) in enumerate(lines[1:])]
     for (number, _), task in zip(lines[2:], tasks[1:], strict=True):
         other = task.pickup or task.delivery
         mirror = (task.delivery and task.id, task.pickup and task.id, -task.demand)
@@ -82,6 +93,10 @@ def parse(text: str) -> Instance:
         ):
             raise ValueError(
                 f"line {number}: task {task.id} and task {other} are not a pickup and its delivery"
+            )
+        if task.earliest > tasks[0].latest:
+            raise ValueError(
+                f"line {number}: task {task.id} opens after the depot closes, at {tasks[0].latest:g}"
             )
     return Instance(int(vehicles), capacity, tuple(tasks))
 

@@ -75,6 +75,15 @@ def test_a_task_that_cannot_be_served_is_named(tmp_path):
         (CROSSING.replace("20 0  5", "20 nan 5"), "line 4: expected 9 numbers"),
         (CROSSING.replace("3 30", "7 30"), "line 5: expected task 3"),
         (CROSSING.replace("0 0 4", "0 0 9"), "line 4: task 2 and task 9"),
+        (CROSSING.replace("2 10 1", "2 10 2"), "line 1: speed must be 1"),
+        (CROSSING.replace("5  0  20", "5  900  1.020"), "line 4: latest (1.02) is before earliest (900)"),
+        (
+            CROSSING.replace("200", "1.200").replace("5  0  20", "5  9  20"),
+            "line 4: task 2 opens after the depot",
+        ),
+        (CROSSING.replace("20 0 0 4", "20 -1 0 4"), "line 4: service must not be negative"),
+        (CROSSING.replace("0 0 4", "0 0 4.5"), "line 4: pickup and delivery must be whole"),
+        (CROSSING.replace("20 0  5", "20 0 -5"), "line 4: a pickup's demand must not be negative"),
     ],
 )
 def test_a_bad_file_is_refused_with_its_line(tmp_path, text, says):
