@@ -55,6 +55,9 @@ BAD = {
     "consignments[0].colour (L1) is not a known field": first(colour="red"),
     "consignments[0].deliveries (L1) must not be empty": first(deliveries=[]),
     "consignments[0].received_at (L1) has no UTC offset; add one": first(received_at="2027-01-10T00:00"),
+    # In UTC this is 1999, so once stored it could not be read again.
+    "must be in the years 2000 to 2099": first(received_at="2000-01-01T00:00+01:00"),
+    "(L1) must be in the years": first(received_at="0001-01-01T00:00+01:00"),
     "consignments[0].reference should be a valid string": first(reference=7),
     "names carrier 'ghost'": first(carrier="ghost"),
     "and 14 more": tiny(lambda data: [load.pop("pickup") for load in data["consignments"]]).encode(),

@@ -12,6 +12,7 @@ MAX_NOTES_LENGTH = 2_000
 MAX_MINUTES = 7 * 24 * 60
 
 _EXAMPLE_TIME = "2027-03-02T07:00:00+00:00"
+_FIRST_MOMENT, _TOO_LATE = (datetime(year, 1, 1, tzinfo=UTC) for year in (FIRST_YEAR, LAST_YEAR + 1))
 _UNSTORABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff]")
 
 
@@ -31,7 +32,7 @@ def _instant(value: object) -> datetime:
         raise ValueError(f"must be an ISO 8601 time in quotes, like {_EXAMPLE_TIME}")
     if value.utcoffset() is None:
         raise ValueError(f"has no UTC offset; add one, like {_EXAMPLE_TIME}")
-    if not FIRST_YEAR <= value.year <= LAST_YEAR:
+    if not _FIRST_MOMENT <= value < _TOO_LATE:  # in UTC, as it will be stored and read again
         raise ValueError(f"must be in the years {FIRST_YEAR} to {LAST_YEAR}")
     # In UTC, subtraction gives the true duration across a clock change.
     moment = value.astimezone(UTC)
