@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from backload.cli.files import read_history, read_plan, read_scenario
-from backload.solver.model import Mode
+from backload.cli.search_options import ModeOption
 
 
 def command(
@@ -15,9 +15,7 @@ def command(
     history: Annotated[
         Path | None, typer.Option(help="Also replay these versions (JSON Lines) against the horizon.")
     ] = None,
-    mode: Annotated[
-        Mode | None, typer.Option(help="Use this in place of the scenario's cooperation.")
-    ] = None,
+    mode: ModeOption = None,
 ) -> None:
     """Check a plan against every rule, and price it afresh. Exits 1 if there is a fault."""
     from backload.solver.check import check_history, check_plan

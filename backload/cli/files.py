@@ -19,6 +19,7 @@ __all__ = [
     "read_plan",
     "read_scenario",
     "read_text",
+    "require_distinct",
     "require_writable",
     "write_text",
 ]
@@ -88,6 +89,14 @@ def require_writable(path: Path | None) -> None:
         fail(f"Cannot write {path}: there is no folder {path.parent}. Make it first.")
     if not os.access(path if os.path.lexists(path) else path.parent, os.W_OK):
         fail(f"Cannot write {path}: permission denied.")
+
+
+def require_distinct(*paths: Path | None) -> None:
+    """So that an output never takes the place of the input, or of another output."""
+    files = [os.path.realpath(path) for path in paths if path]
+    for name, count in Counter(files).items():
+        if count > 1 and (os.path.isfile(name) or not os.path.lexists(name)):  # noqa: PTH113
+            fail(f"{name} is named twice, and would be overwritten. Give each output a name of its own.")
 
 
 def write_text(path: Path, text: str) -> None:

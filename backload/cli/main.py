@@ -4,13 +4,16 @@ A module of this package is a command if it has a function, or a `typer.Typer`, 
 All are imported for every run, so each imports what is heavy inside its function.
 """
 
+import io
 import pkgutil
+import sys
 from importlib import import_module
 from typing import Annotated
 
 import typer
 
 import backload.cli
+from backload.cli.errors import BAD_INPUT
 
 
 def _show_version(wanted: bool) -> None:
@@ -44,6 +47,8 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a terminal's encoding may lack £, or a name's letters
     try:
         build_app()(prog_name="backload")
     except Exception as error:
@@ -51,5 +56,5 @@ def main() -> None:
 
         if not isinstance(error, RoadsUnavailable):
             raise
-        typer.echo(str(error), err=True)
-        raise SystemExit(2) from None
+        typer.echo(f"Error: {error}", err=True)
+        raise SystemExit(BAD_INPUT) from None

@@ -1,4 +1,4 @@
-"""The options that `solve` and `simulate` share."""
+"""The options that the planning commands share."""
 
 import math
 from pathlib import Path
@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from backload.cli.files import fail
+from backload.cli.errors import fail
 from backload.solver.budget import Budget, Method
 from backload.solver.model import Mode
 

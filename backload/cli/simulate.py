@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from backload.cli.files import read_scenario, require_writable, write_text
+from backload.cli.files import read_scenario, require_distinct, require_writable, write_text
 from backload.cli.search_options import Iterations, MethodOption, ModeOption, Out, Seed, budget_from
 from backload.cli.summary import print_summary, progress
 from backload.solver.budget import Method
@@ -32,6 +32,7 @@ def command(
 ) -> None:
     """Play a scenario as it would happen: orders arrive at received_at, and lorries set off meanwhile."""
     budget = budget_from(seconds, iterations, DEFAULT_SECONDS)
+    require_distinct(file, out, history)
     require_writable(out)
     require_writable(history)
     scenario = read_scenario(file)

@@ -8,7 +8,8 @@ from typing import Annotated
 
 import typer
 
-from backload.cli.files import fail, read_scenario, read_text, require_writable, write_text
+from backload.cli.errors import fail
+from backload.cli.files import read_scenario, read_text, require_distinct, require_writable, write_text
 from backload.cli.search_options import Iterations, MethodOption, ModeOption, Out, Seed, budget_from
 from backload.cli.summary import print_summary, progress
 from backload.solver.budget import Budget, Method
@@ -39,6 +40,7 @@ def command(
 ) -> None:
     """Plan a scenario with every order known at its start."""
     budget = budget_from(seconds, iterations, DEFAULT_SECONDS)
+    require_distinct(file, out)
     require_writable(out)
     if file_format is Format.LI_LIM:
         if mode:

@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from backload.cli.files import fail, read_scenario
+from backload.cli.errors import fail
+from backload.cli.files import read_scenario
 from backload.cli.search_options import MethodOption
 from backload.cli.summary import progress
 from backload.solver.budget import Method
@@ -35,7 +36,9 @@ def command(
     orders: Annotated[int, typer.Option(min=1, max=100_000, help="In each generated week.")] = 200,
     method: MethodOption = Method.VNDM,
     iterations: Annotated[int, typer.Option(min=0, help="The most search steps after each arrival.")] = 1_000,
-    processes: Annotated[int | None, typer.Option(min=1, show_default="one for each core")] = None,
+    processes: Annotated[
+        int | None, typer.Option(min=1, help="Simulations to run at once.", show_default="one for each core")
+    ] = None,
     so_far: Annotated[
         bool, typer.Option("--so-far", help="Simulate nothing, and report the weeks that are finished.")
     ] = False,

@@ -1,4 +1,5 @@
 import json
+import os
 import socket
 import subprocess
 import sys
@@ -49,6 +50,22 @@ def test_check_replays_a_history(tmp_path):
     )
     result = run("check", TINY, TINY_PLAN, "--history", history)
     assert (result.exit_code, result.output.count("[horizon]")) == (1, 10)
+
+
+def test_a_terminal_that_lacks_the_pound_sign_gets_the_summary_all_the_same():
+    words = [sys.executable, "-m", "backload", "solve", TINY, "--iterations", "0"]
+    said = subprocess.check_output(words, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert b"Scheduled 22 of 24 consignments" in said
+
+
+def test_an_output_never_replaces_the_input_or_another_output(tmp_path):
+    week, link, plan = tmp_path / "week.json", tmp_path / "link.json", tmp_path / "plan.json"
+    week.write_bytes(TINY.read_bytes())
+    link.symlink_to(week)
+    for words in (("solve", week, "--out", link), ("simulate", week, "--out", plan, "--history", plan)):
+        result = run(*words)
+        assert (result.exit_code, "is named twice" in result.output) == (2, True)
+    assert (week.read_bytes(), plan.exists()) == (TINY.read_bytes(), False)
 
 
 def test_generate_writes_the_week_that_was_asked_for(tmp_path):
