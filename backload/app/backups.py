@@ -27,6 +27,7 @@ from backload.app.database import (
 )
 from backload.app.subjects import subject_modules
 
+_FORMAT = 1
 _MANIFEST = "manifest.json"
 _CHUNK_BYTES = 1 << 20
 _LEAVING_SECONDS = 2
@@ -45,7 +46,7 @@ class Contents(BaseModel):
 
 
 class Manifest(BaseModel):
-    format: Literal[1] = 1
+    format: int = _FORMAT
     made_at: datetime
     revision: str
     """Of the schema."""
@@ -93,10 +94,10 @@ def restore_backup(engine: Engine, file: IO[bytes], *, replace: bool = False) ->
 
 def _read_manifest(archive: ZipFile) -> Manifest:
     manifest = Manifest.model_validate_json(archive.read(_MANIFEST))
-    if manifest.revision not in known_schemas():
+    if manifest.format != _FORMAT or manifest.revision not in known_schemas():
         raise BackupError(
-            f"The backup has schema {manifest.revision!r}, which is newer than this release of Backload. "
-            "Upgrade Backload."
+            f"The backup (format {manifest.format}, schema {manifest.revision!r}) is newer than this release "
+            "of Backload. Upgrade Backload."
         )
     return manifest
 

@@ -164,6 +164,7 @@ def test_a_refused_or_failed_restore_loses_nothing(old, outside, tmp_path):
         (("restore", altered(file, "routes", lambda _: b""), "--replace"), "routes has 0 rows"),
         (("restore", altered(file, "routes", lambda _: b"nonsense\n"), "--replace"), "Postgres could not"),
         (("restore", altered(file, "manifest.json", lambda m: m.replace(b'"0001"', b'"9"'))), "newer"),
+        (("restore", altered(file, "manifest.json", lambda m: m.replace(b'at": 1', b'at": 2'))), "newer"),
         (("backup", file), "already exists"),
         (("backup", tmp_path / "absent" / "file"), "Cannot write"),
     ]:
