@@ -9,10 +9,12 @@ bench/travel_error.py.
 import sys
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from build_places import rows
 from matplotlib.path import Path as Outline
+from numpy.typing import NDArray
 from scipy import ndimage
 from scipy.cluster.hierarchy import DisjointSet
 from scipy.spatial import Delaunay, KDTree
@@ -22,6 +24,8 @@ from backload.solver.places.gazetteer import coastline
 from backload.solver.places.ground import CELL_LAT, CELL_LON, SHAPE, SOUTH, WEST, Ground, cells, ground_at
 from backload.solver.travel.overland.network import STEP_METRES, in_space
 from backload.solver.travel.overland.water import crosses_river, wet_share
+
+Array = NDArray[Any]
 
 CELL_KM = 0.33
 SHORE_KM = 3
@@ -79,15 +83,15 @@ CROSSINGS = {
 }
 
 
-def degrees_of(lines):
+def degrees_of(lines: list[dict[str, str]]) -> Array:
     return np.array([(float(line["lat"]), float(line["lon"])) for line in lines])
 
 
-def in_km(degrees):
+def in_km(degrees: Array) -> Array:
     return in_space(degrees) * STEP_METRES / 1000
 
 
-def landmasses():
+def landmasses() -> Array:
     """Each cell's piece of the coastline, from 1, or 0 for water."""
     numbers = np.zeros(SHAPE, np.int16)
     for number, (ring, *_) in enumerate(coastline()["coordinates"], 1):
@@ -100,13 +104,13 @@ def landmasses():
     return numbers
 
 
-def nearest(values):
+def nearest(values: Array) -> tuple[Array, Array]:
     """For each cell, the kilometres to the nearest that is not 0, and its value."""
     gap, where = ndimage.distance_transform_edt(values == 0, CELL_KM, return_indices=True)
     return gap, values[tuple(where)]
 
 
-def build_ground(units, in_island_sector):
+def build_ground(units: Array, in_island_sector: Array) -> None:
     """The coastline is coarse, so postcodes add land to it, and say which side of a strait it is on."""
     pieces = landmasses()
     gap, closest = nearest(pieces)
@@ -127,7 +131,7 @@ def build_ground(units, in_island_sector):
     np.savez_compressed(DATA / "ground.npz", grid=packed.astype(np.uint8))
 
 
-def thinned(candidates, kept, km):
+def thinned(candidates: Array, kept: Array, km: float) -> Array:
     """Those kept, and each candidate in turn that is this far from all before it."""
     candidates = candidates[ground_at(*candidates.T) == Ground.MAINLAND]
     space = in_km(candidates)
@@ -139,7 +143,7 @@ def thinned(candidates, kept, km):
     return np.concatenate([kept, candidates[chosen]])
 
 
-def build_network(sectors, units):
+def build_network(sectors: Array, units: Array) -> None:
     nodes = np.array([end for ends in CROSSINGS.values() for end in ends])
     nodes = thinned(units, thinned(sectors, nodes, SECTOR_SPACING_KM), RURAL_SPACING_KM)
     space = in_km(nodes)
@@ -164,7 +168,7 @@ def build_network(sectors, units):
     print(f"{len(nodes)} nodes and {links.shape[1]} links.")
 
 
-def main(source):
+def main(source: Path) -> None:
     sectors = sorted(rows(source / "sectors.csv"), key=lambda row: -int(row["units"]))
     islands = {row["code"] for row in sectors if row["island"] == "1"}
     units = rows(source / "units.csv.xz")

@@ -2,13 +2,13 @@
 
 import csv
 from functools import cache
-from importlib.resources import files
 from itertools import accumulate
 from random import Random
 
 import numpy as np
 from numpy.typing import NDArray
 
+from backload.solver.data import DATA
 from backload.solver.model import GreatCircle, Location
 from backload.solver.travel import roads_for
 
@@ -20,7 +20,7 @@ POPULATION_POWER = 0.8
 
 class Towns:
     def __init__(self) -> None:
-        with (files("backload.solver.data") / "towns.csv").open(encoding="utf-8") as file:
+        with (DATA / "towns.csv").open(encoding="utf-8") as file:
             rows = list(csv.DictReader(file))
         self.all = [Location(name=row["name"], lat=float(row["lat"]), lon=float(row["lon"])) for row in rows]
         self._index = {town: index for index, town in enumerate(self.all)}
