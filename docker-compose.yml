@@ -4,14 +4,13 @@ name: backload
 x-backload: &backload
   build: .
   init: true
+  env_file:
+    - {path: .env, required: false}  # for any other setting
   environment:
     BACKLOAD_DATABASE_URL: postgresql://backload@postgres/backload
     PGPASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env}
     BACKLOAD_REDIS_URL: redis://redis:6379
     BACKLOAD_OPERATOR_KEY: ${BACKLOAD_OPERATOR_KEY:?Set BACKLOAD_OPERATOR_KEY in .env}
-    BACKLOAD_METHOD: ${BACKLOAD_METHOD:-}
-    BACKLOAD_TIMEZONE: ${BACKLOAD_TIMEZONE:-}
-    BACKLOAD_TRAVEL: ${BACKLOAD_TRAVEL:-}
 
 x-serving: &serving
   <<: *backload
