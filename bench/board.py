@@ -1,6 +1,6 @@
 """Time for the board to load in Chromium, with 300 routes on the day.
 
-    python bench/board.py [--routes 300] [--loads 7]
+    python -m bench.board [--routes 300] [--loads 7]
 
 Runs `backload up` on a temporary folder, and posts orders for tomorrow until there are enough routes. Each
 load is by a new browser profile with nothing cached, as the operator, who sees every route. The clock runs
@@ -8,21 +8,20 @@ from the start of navigation to the frame after the lanes, lines and coastline a
 median misses the target. Chromium is found on PATH, or by BACKLOAD_CHROMIUM.
 """
 
-import argparse
 import os
 import random
 import shutil
 import statistics
 import sys
 from datetime import UTC, date, datetime, time, timedelta
+from uuid import uuid4
 
-import httpx
-from order_latency import service, wait_until
-from playwright.sync_api import Browser, sync_playwright
+from playwright.sync_api import sync_playwright
 
 from backload.solver.generate.carriers import ARTIC, ARTIC_RATES
 from backload.solver.generate.orders import draw_backhaul, draw_order
 from backload.solver.generate.towns import towns
+from bench.rig import Service, command_line, running
 
 TARGET_SECONDS = 1.0
 CARRIERS, ORDERS_AT_A_TIME = 10, 50
@@ -38,9 +37,9 @@ window.drawn = new Promise((resolve) => {
 """
 
 
-def fill_day(http: httpx.Client, day: date, wanted: int) -> list[dict]:
+def fill_day(service: Service, day: date, wanted: int) -> list[dict]:
     """Orders that all open at one hour, so that they need many lorries."""
-    chance, depots = random.Random(1), towns().all[:CARRIERS]
+    http, chance, depots = service.http, random.Random(1), towns().all[:CARRIERS]
     for number, depot in enumerate(depots):
         fleet = {
             "depot": depot.model_dump(),
@@ -61,56 +60,48 @@ def fill_day(http: httpx.Client, day: date, wanted: int) -> list[dict]:
             for each in (order, draw_backhaul(chance, f"B{name}", order)):
                 body = each.model_dump(mode="json") | {"carrier": f"c{owner}"}
                 http.post("/v1/consignments", json=body).raise_for_status()
-        wait_until(lambda: http.get("/v1/planner").json()["waiting"] == 0)
+        service.wait_for_plan()
         routes = http.get("/v1/routes", params={"from": str(day), "to": str(day), "limit": 1000}).json()[
             "items"
         ]
     return routes
 
 
-def load_seconds(browser: Browser, url: str, cookies: list[dict]) -> float:
-    with browser.new_context(viewport={"width": 1440, "height": 900}) as context:
-        context.add_cookies(cookies)
-        context.add_init_script(WATCH)
-        page = context.new_page()
-        page.goto(url, wait_until="commit")
-        return page.evaluate("window.drawn") / 1000
+def load_times(service: Service, day: date, loads: int) -> list[float]:
+    """Each by a new browser profile, as a new user with the operator's role."""
+    chromium = shutil.which(os.environ.get("BACKLOAD_CHROMIUM") or "chromium")
+    if not chromium:
+        sys.exit("No Chromium was found.")
+    with service.client() as http:
+        user = {"email": f"{uuid4().hex}@example.com", "name": "Bench", "role": "operator"}
+        link = http.post("/v1/users", json=user).json()["link"]
+        session = http.post(link, json={"password": "only for this benchmark"}).cookies
+    cookies = [{"name": name, "value": value, "url": service.url} for name, value in session.items()]
+    quiet, times = ["--disable-gpu", "--disable-quic", "--disable-background-networking"], []
+    with sync_playwright() as tool, tool.chromium.launch(executable_path=chromium, args=quiet) as browser:
+        for _ in range(loads):
+            with browser.new_context(viewport={"width": 1440, "height": 900}) as context:
+                context.add_cookies(cookies)
+                context.add_init_script(WATCH)
+                page = context.new_page()
+                page.goto(f"{service.url}/board?day={day}", wait_until="commit")
+                times.append(page.evaluate("window.drawn") / 1000)
+    return times
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = command_line(__doc__)
     parser.add_argument("--routes", type=int, default=300)
     parser.add_argument("--loads", type=int, default=7)
     options = parser.parse_args()
-    chromium = shutil.which(os.environ.get("BACKLOAD_CHROMIUM") or "chromium") or sys.exit(
-        "No Chromium was found."
-    )
-    os.environ |= {
-        "BACKLOAD_IMPROVE_SECONDS": "0",
-        "BACKLOAD_QUIET_SECONDS": "0",
-    }  # so that the plan stays put
     day = datetime.now(UTC).date() + timedelta(days=1)
-    with service(workers=1, travel="overland") as http, sync_playwright() as playwright:
-        routes = fill_day(http, day, options.routes)
-        user = http.post(
-            "/v1/users", json={"email": "bench@example.com", "name": "Bench", "role": "operator"}
-        )
-        session = http.post(user.json()["link"], json={"password": "only for this benchmark"}).cookies
-        url = str(http.base_url.join(f"/board?day={day}"))
-        cookies = [
-            {"name": name, "value": value, "url": str(http.base_url)} for name, value in session.items()
-        ]
-        quiet = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
-        with playwright.chromium.launch(executable_path=chromium, args=quiet) as browser:
-            times = [load_seconds(browser, url, cookies) for _ in range(options.loads)]
-        data = min(http.get("/board/data", params={"day": str(day)}).elapsed for _ in range(3))
+    with running(improve_seconds=0, quiet_seconds=0) as service:  # so that the plan stays put
+        routes = fill_day(service, day, options.routes)
+        times = load_times(service, day, options.loads)
     median = statistics.median(times)
     print(f"{len(routes)} routes with {sum(len(route['timeline']) for route in routes):,} activities")
     print(f"Board drawn in {median:.2f} s (median of {len(times)}; {min(times):.2f} to {max(times):.2f} s)")
     print(f"The first load, before the server had kept any route: {times[0]:.2f} s")
-    print(f"The server's part after that: {data.total_seconds():.2f} s. Target: under {TARGET_SECONDS:.0f} s")
     sys.exit(median >= TARGET_SECONDS)
 
 

@@ -1,47 +1,51 @@
 """Breaks a running service in each way that it promises to survive, while orders stream in.
 
-    python bench/faults.py [--rounds 3] [--rate 4] [--only NAME] [--short]
+    python -m bench.faults [--rounds 3] [--rate 4] [--only NAME] [--short]
 
 Runs `backload up` on a temporary folder and on loopback. After each fault it times how long it is until a
 new order is in the plan. At the end every acknowledged order must be there exactly once, and every version
-must pass the checker. Exits 1 if not, or if a time is over its target. Needs the `dev` extra.
+must pass the checker. Exits 1 if not, or if a time is over its target.
 """
 
-import argparse
 import json
+import re
 import signal
 import sys
 import tempfile
 import time
 from collections import Counter
 from collections.abc import Iterator
-from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import psutil
 import psycopg
-from fault_rig import BACKLOAD, Broken, Sender, Service, end, is_alive, wait_until
 
 from backload.app.jobs import PLANNING, Jobs
 from backload.app.planning.service import PLAN_JOB
 from backload.solver.check import check_history, check_plan
-from backload.solver.generate import generate_week
 from backload.solver.model import Plan, Scenario, Version
+from bench.rig import BACKLOAD, Broken, Service, command_line, end, is_alive, wait_until
+from bench.sender import Sender
+from bench.work import coming_week
 
 RESUME_SECONDS = 15
 PROMPT_SECONDS = 3
 POOL_IS_LOCKED = "SELECT 1 FROM pg_locks WHERE locktype = 'advisory' AND classid = x'BAC2'::int"
 PUBLISHING_IS_HELD = "SELECT 1 FROM pg_locks WHERE relation = 'placements'::regclass AND NOT granted"
 WORKER_WITH_A_BUG = """
+import os, signal
 from backload.cli.main import main
-from backload.workers.planning import job
+from backload.solver.planner import replan
+from backload.workers.planning import tasks
 
 def solver(scenario, *others, **options):
-    if any(load.reference.startswith("POISON") for load in scenario.consignments):
+    if any(load.reference.startswith("RAISE") for load in scenario.consignments):
         raise ArithmeticError("a bug that one order brings out")
-    return job.replan(scenario, *others, **options)
+    if any(load.reference.startswith("CRASH") for load in scenario.consignments):
+        os.kill(os.getpid(), signal.SIGSEGV)
+    return replan(scenario, *others, **options)
 
-job.plan_pool.__kwdefaults__["solver"] = solver
+tasks.replan = solver
 main()
 """
 
@@ -53,17 +57,10 @@ class Faults:
         self._service, self._sender, self._week, self._timed = service, sender, week, timed
 
     def solver_raises(self) -> float:
-        service = self._service
-        reference = f"POISON-{len(self._sender.answers)}"
-        order = self._week.consignments[0].model_dump(mode="json") | {"reference": reference}
-        with service.outside_worker("buggy", sys.executable, "-c", WORKER_WITH_A_BUG), service.unattended():
-            end(service.planners(), signal.SIGTERM)
-            self._sender.post(order)
-            wait_until(lambda: reference in str(service.read("/v1/planner")["failures"]), "it to be blamed")
-            wait_for_planning(service, self._sender, time.monotonic())
-            if service.read("/v1/consignments", reference=reference)["items"][0]["status"] != "received":
-                raise Broken("The order on which the solver raises was not set aside.")
-        return time.monotonic()
+        return self._with_a_bug("RAISE")
+
+    def solver_crashes(self) -> float:
+        return self._with_a_bug("CRASH")
 
     def worker_killed_in_mid_job(self) -> float:
         self._wait_for_a_job()
@@ -119,7 +116,7 @@ class Faults:
         """Jobs for the pool are sent over and over, so that both workers keep reaching for it."""
         service, jobs = self._service, Jobs(self._service.redis_url)
         with service.outside_worker("second", *BACKLOAD) as second:
-            logs = (service.folder / "up.log", second)
+            logs = (service.log, second)
             before = [log.read_text().count("Published") for log in logs]
 
             def both_have_published() -> bool:
@@ -132,6 +129,19 @@ class Faults:
             wait_until(both_have_published, "both workers to publish")
         if not any("cost_pounds" in json.loads(line) for line in second.read_text().splitlines()):
             raise Broken("The second worker's log does not show the cost.")
+        return time.monotonic()
+
+    def _with_a_bug(self, kind: str) -> float:
+        service = self._service
+        reference = f"{kind}-{len(self._sender.answers)}"
+        order = self._week.consignments[0].model_dump(mode="json") | {"reference": reference}
+        with service.outside_worker("buggy", sys.executable, "-c", WORKER_WITH_A_BUG), service.unattended():
+            end(service.planners(), signal.SIGTERM)
+            self._sender.post(order)
+            wait_until(lambda: reference in str(service.read("/v1/planner")["failures"]), "it to be blamed")
+            wait_for_planning(service, self._sender, time.monotonic())
+            if service.read("/v1/consignments", reference=reference)["items"][0]["status"] != "received":
+                raise Broken("The order on which the solver fails was not set aside.")
         return time.monotonic()
 
     def _wait_for_a_job(self) -> None:
@@ -151,7 +161,7 @@ class Faults:
 
 
 NAMES = [name for name in vars(Faults) if not name.startswith("_")]
-ONLY_IN_FULL = {"worker_killed_and_its_job_orphaned", "postgres_killed"}
+ONLY_IN_FULL = {"solver_crashes", "worker_killed_and_its_job_orphaned", "postgres_killed"}
 
 
 def wait_for_planning(service: Service, sender: Sender, moment: float) -> None:
@@ -176,7 +186,7 @@ def faults_in_orders(service: Service, sender: Sender) -> Iterator[str]:
     if counted not in service.http.get("/metrics").text.splitlines():
         yield "The metrics did not count each order once."
     failures = (failure["detail"] for failure in service.read("/v1/planner")["failures"])
-    yield from (detail for detail in failures if "a bug that one order brings out" not in detail)
+    yield from (detail for detail in failures if not re.search("Set aside: .*(RAISE|CRASH)-", detail))
 
 
 def faults_in_versions(service: Service) -> Iterator[str]:
@@ -191,12 +201,9 @@ def faults_in_versions(service: Service) -> Iterator[str]:
 
 
 def run(service: Service, names: list[str], rate: float, timed: bool) -> Iterator[str]:
-    today = datetime.now(UTC).date()
-    week = generate_week(breaks=True, nights_out=1, monday=today + timedelta(days=14 - today.weekday()))
+    week = coming_week(400, 5)
     service.start()
-    service.http.put("/v1/rules", json=week.rules.model_dump(mode="json")).raise_for_status()
-    for carrier in week.carriers:
-        service.http.post("/v1/carriers", json=carrier.model_dump(mode="json")).raise_for_status()
+    service.set_up(week)
     sender = Sender(service, week, rate)
     faults = Faults(service, sender, week, timed)
     sender.start()
@@ -216,9 +223,7 @@ def run(service: Service, names: list[str], rate: float, timed: bool) -> Iterato
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = command_line(__doc__)
     parser.add_argument("--rounds", type=int, default=3, help="times that each fault is made")
     parser.add_argument("--rate", type=float, default=4, help="orders a second")
     parser.add_argument("--only", action="append", choices=NAMES, help="this fault alone; may be repeated")

@@ -1,13 +1,12 @@
 """Time to import an order sheet of 5,000 rows, and to refuse those that are too large.
 
-    python bench/import_sheet.py [--rows 5000]
+    python -m bench.import_sheet [--rows 5000]
 
 Runs `backload up` on a temporary folder and talks to it over HTTP. Each row has its own delivery postcode,
 and every fourth is a second drop. The clock runs from the first byte sent to the last byte of the reply.
 Each format gets a fresh service, so its first request meets cold caches. Exits 1 if the target is missed.
 """
 
-import argparse
 import csv
 import io
 import random
@@ -18,10 +17,10 @@ from string import ascii_uppercase
 
 import httpx
 import xlsxwriter
-from order_latency import service
 
 from backload.solver.data import DATA
 from backload.solver.generate import generate_week
+from bench.rig import command_line, running
 
 TARGET_SECONDS = 10
 HEADINGS = [
@@ -87,14 +86,14 @@ def timed(http: httpx.Client, what: str, content: bytes, status: int) -> float:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = command_line(__doc__)
     parser.add_argument("--rows", type=int, default=5000)
     count = parser.parse_args().rows
     rows, too_many, times = make_rows(count), make_rows(60_000), []
     for name, save in (("CSV", as_csv), ("xlsx", as_xlsx)):
         sheet, oversize = save(rows), save(too_many)
-        with service(workers=1, travel="overland") as http:
-            join(http)
+        with running() as service:
+            join(http := service.http)
             timed(http, f"{name}, 60,000 rows, refused", oversize, 413)
             times.append(timed(http, f"{name}, {count:,} rows", sheet, 200))
             timed(http, f"{name}, sent again while the worker plans", sheet, 200)

@@ -1,6 +1,6 @@
 """How near the report's costs alone come to proven optima, and how long a week's report takes.
 
-    python bench/report.py WEEK.json [WEEK.json ...] [--optima optima.csv]
+    python -m bench.report WEEK.json [WEEK.json ...] [--optima optima.csv]
 
 For each scenario, runs `backload up` on a temporary folder, posts the week over HTTP, asks for its report
 and polls until the settlement is there. Meanwhile it posts orders for a later week, and times each into the
@@ -8,7 +8,6 @@ plan. `optima.csv` has the columns scenario (the file's stem), mode and cost; it
 Exits 1 if a target is missed.
 """
 
-import argparse
 import csv
 import statistics
 import sys
@@ -18,13 +17,11 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-import httpx
-from order_latency import TARGET_SECONDS as ORDER_SECONDS
-from order_latency import post, seconds_to_plan, service, wait_until
-
 from backload.cli.files import read_scenario
 from backload.client.moving import moved_to
 from backload.solver.model import Consignment, Scenario
+from bench.order_latency import TARGET_SECONDS as ORDER_SECONDS
+from bench.rig import command_line, running
 
 TARGET_GAP = 0.005
 REPORT_SECONDS = 60
@@ -37,31 +34,24 @@ def later_orders(week: Scenario) -> Iterator[Consignment]:
         yield load.model_copy(update={"reference": f"later-{number}"})
 
 
-def load_week(http: httpx.Client, week: Scenario) -> None:
-    http.put("/v1/rules", json=week.rules.model_dump(mode="json")).raise_for_status()
-    for carrier in week.carriers:
-        http.post("/v1/carriers", json=carrier.model_dump(mode="json")).raise_for_status()
-    http.put("/v1/cooperation", json=week.cooperation.model_dump(mode="json")).raise_for_status()
-    for consignment in week.consignments:
-        post(http, consignment)
-    wait_until(lambda: http.get("/v1/planner").json()["waiting"] == 0)
-
-
 def measure(path: Path, optimum: float | None) -> bool:
     week = read_scenario(path)
     week = moved_to(week, week.start + timedelta(weeks=(datetime.now(UTC) - week.start).days // 7 + 2))
     period = {"to": (max(load.pickup.latest for load in week.consignments) + timedelta(days=1)).isoformat()}
     orders = later_orders(week)
-    with service(workers=1, travel=week.travel.model) as http:
+    with running(travel=week.travel.model) as service:
 
         def time_an_order() -> float:
             time.sleep(PAUSE_SECONDS)
-            return seconds_to_plan(http, next(orders))
+            return service.seconds_to_plan(next(orders))
 
         def report() -> Any:
-            return http.get("/v1/reports/reallocation", params=period).raise_for_status().json()
+            return service.read("/v1/reports/reallocation", **period)
 
-        load_week(http, week)
+        service.set_up(week)
+        for consignment in week.consignments:
+            service.post(consignment)
+        service.wait_for_plan()
         before = [time_an_order() for _ in range(QUIET_ORDERS)]
         began = time.perf_counter()
         saving, during = report()["saving"], []
@@ -87,9 +77,7 @@ def measure(path: Path, optimum: float | None) -> bool:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = command_line(__doc__)
     parser.add_argument("scenarios", nargs="+", type=Path)
     parser.add_argument("--optima", type=Path)
     options = parser.parse_args()

@@ -1,6 +1,6 @@
 """Times `backload up --demo` until it is ready: a first start with nothing compiled, then later ones.
 
-python bench/startup.py [--later N]
+python -m bench.startup [--later N]
 """
 
 import argparse

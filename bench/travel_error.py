@@ -1,6 +1,6 @@
 """How far the offline travel models are from real road distances.
 
-    python bench/travel_error.py FILE
+    python -m bench.travel_error FILE
 
 FILE is a CSV with from_lat, from_lon, to_lat, to_lon, km and sea_km (how much of the straight line is over
 water). The odd rows are for calibration and give the best detour factor; errors are measured on the even

@@ -13,17 +13,6 @@ from pydantic import BaseModel, ValidationError
 from backload.cli.errors import fail
 from backload.solver.model import Plan, Scenario, Version
 
-__all__ = [
-    "fail",
-    "read_history",
-    "read_plan",
-    "read_scenario",
-    "read_text",
-    "require_distinct",
-    "require_writable",
-    "write_text",
-]
-
 MAX_ERRORS_SHOWN = 10
 
 _Document = TypeVar("_Document", bound=BaseModel)

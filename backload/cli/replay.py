@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from backload.cli.files import fail, read_scenario
+from backload.cli.errors import fail
+from backload.cli.files import read_scenario
 
 if TYPE_CHECKING:
     from backload.client.replay import Posting
@@ -77,17 +78,19 @@ def command(
 
 
 def _summarise(postings: Sequence["Posting"], seconds: float, setbacks: Mapping[str, int]) -> None:
+    from backload.client.replay import percentile
+
     refused = [posting for posting in postings if posting.refusal]
     repeated = sum(posting.status == 200 for posting in postings)
     typer.echo(
         f"{len(postings) - len(refused) - repeated:,} accepted, {repeated:,} already there, "
         f"{len(refused):,} refused, in {seconds:.1f} s."
     )
-    if times := sorted(posting.seconds * 1000 for posting in postings):
-        median, high = (times[math.ceil(share * len(times)) - 1] for share in (0.5, 0.99))
+    if times := [posting.seconds * 1000 for posting in postings]:
+        median, high, longest = (percentile(times, percent) for percent in (50, 99, 100))
         typer.echo(
             f"{len(times) / seconds:,.0f} a second. Answers took {median:.0f} ms (median), "
-            f"{high:.0f} ms (99th percentile), {times[-1]:.0f} ms (longest)."
+            f"{high:.0f} ms (99th percentile), {longest:.0f} ms (longest)."
         )
     for cause, count in setbacks.items():
         typer.echo(f"Sent again after {cause}: {count:,}.")

@@ -1,5 +1,6 @@
 """Feeds a scenario to a running service, and records how each order fared."""
 
+import math
 import time
 from collections.abc import Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -73,6 +74,11 @@ def post_orders(
             yield from filter(None, senders.map(lambda item: post(*item), due))
         finally:
             stopping.set()
+
+
+def percentile(values: Sequence[float], percent: float) -> float:
+    """The least of the values that this share of them do not exceed."""
+    return sorted(values)[math.ceil(percent * len(values) / 100) - 1]
 
 
 def wait_until_planned(service: Service, seconds: float) -> int:

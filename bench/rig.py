@@ -1,15 +1,14 @@
-"""What `faults.py` breaks: a service of its own on loopback, and a sender that never stops."""
+"""A service of its own on loopback, for a benchmark to measure or to break."""
 
-import itertools
+import argparse
 import os
 import secrets
 import socket
 import sys
-import threading
+import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from pathlib import Path
 
 import httpx
@@ -17,10 +16,14 @@ import psutil
 import psycopg
 from redis import Redis
 
-from backload.solver.model import Scenario
+from backload.client.replay import set_up
+from backload.client.service import Service as Client
+from backload.solver.check import check_history, check_plan
+from backload.solver.model import Consignment, Plan, Scenario, Version
 from backload.supervisor.child import Child
 
 PATIENCE_SECONDS = 90
+POLL_SECONDS = 0.03
 FIRST_START_SECONDS = 400  # the kernels may have to be compiled
 BACKLOAD = (sys.executable, "-m", "backload")
 
@@ -35,7 +38,7 @@ def wait_until(condition: Callable[[], object], what: str, seconds: float = PATI
         with suppress(httpx.HTTPError, psycopg.OperationalError):
             if condition():
                 return
-        time.sleep(0.1)
+        time.sleep(POLL_SECONDS)
     raise Broken(f"Waited {seconds:.0f} s for {what}.")
 
 
@@ -57,7 +60,7 @@ def end(processes: list[psutil.Process], signal: int = 9) -> None:
 class Service:
     """`backload up` on a folder of its own. Every process that it names is a descendant of ours."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, workers: int = 1, **settings: object) -> None:
         with socket.create_server(("127.0.0.1", 0)) as probe:
             port = probe.getsockname()[1]
         self.folder, self.url, self.key = folder, f"http://127.0.0.1:{port}", secrets.token_urlsafe()
@@ -65,9 +68,12 @@ class Service:
             name: value
             for name, value in os.environ.items()
             if not name.startswith("BACKLOAD_") or name == "BACKLOAD_CACHE_DIR"
-        } | {"BACKLOAD_OPERATOR_KEY": self.key}
-        flags = ("--data", folder / "data", "--port", str(port))
-        self.up = Child("up", [*BACKLOAD, "up", *flags], self.env, log=folder / "up.log")
+        }
+        settings |= {"operator_key": self.key}
+        own = {f"BACKLOAD_{name.upper()}": str(value) for name, value in settings.items()}
+        flags = ("--data", folder / "data", "--port", str(port), "--workers", str(workers))
+        self.log = folder / "up.log"
+        self.up = Child("up", [*BACKLOAD, "up", *flags], self.env | own, log=self.log)
         self.http = self.client()
         self._starts = 0
 
@@ -78,9 +84,8 @@ class Service:
     def start(self) -> None:
         self.up.start()
         self._starts += 1
-        log = self.folder / "up.log"
         wait_until(
-            lambda: not self.up.running or log.read_text().count("is ready at") == self._starts,
+            lambda: not self.up.running or self.log.read_text().count("is ready at") == self._starts,
             "the service to start",
             FIRST_START_SECONDS,
         )
@@ -89,6 +94,36 @@ class Service:
 
     def read(self, path: str, **query: object) -> dict:
         return self.http.get(path, params=query).raise_for_status().json()
+
+    def set_up(self, week: Scenario) -> None:
+        with Client(self.url, self.key) as client:
+            set_up(client, week, overwrite=True)
+
+    def post(self, consignment: Consignment) -> str:
+        """Returns its address."""
+        reply = self.http.post("/v1/consignments", json=consignment.model_dump(mode="json"))
+        return reply.raise_for_status().headers["location"]
+
+    def seconds_to_plan(self, consignment: Consignment) -> float:
+        """From just before the POST until a GET shows it scheduled or unscheduled."""
+        began = time.perf_counter()
+        address = self.post(consignment)
+        wait_until(lambda: self.read(address)["status"] != "received", "an order to be planned")
+        return time.perf_counter() - began
+
+    def wait_for_plan(self) -> None:
+        wait_until(lambda: self.read("/v1/planner")["waiting"] == 0, "every order to be planned", 600)
+
+    def faults_in_plan(self) -> list[str]:
+        """What the checker finds in the latest version and its history, and any plan that failed."""
+        published = self.read("/v1/plan")
+        plan, moment = Plan.model_validate(published), {"version": published["version"]}
+        scenario = Scenario.model_validate(self.read("/v1/scenario", **moment))
+        history = map(
+            Version.model_validate_json, self.http.get("/v1/history", params=moment).text.splitlines()
+        )
+        faults = [*check_plan(scenario, plan).faults, *check_history(scenario, history, plan)]
+        return [*map(str, faults), *(failure["detail"] for failure in self.read("/v1/planner")["failures"])]
 
     @property
     def database_url(self) -> str:
@@ -134,7 +169,6 @@ class Service:
     def outside_worker(self, name: str, *command: str) -> Iterator[Path]:
         """A worker that is given only the two URLs, as on another machine. Yields its log."""
         env = self.env | {"BACKLOAD_DATABASE_URL": self.database_url, "BACKLOAD_REDIS_URL": self.redis_url}
-        del env["BACKLOAD_OPERATOR_KEY"]
         env["BACKLOAD_LOG_FORMAT"] = "json"
         log = self.folder / f"{name}.log"
         log.write_text("")
@@ -147,49 +181,20 @@ class Service:
             worker.stop()
 
 
-@dataclass(frozen=True)
-class Answer:
-    reference: str
-    sent_at: float
-    seconds: float
-    reply: httpx.Response | None
-    """None if the connection was refused or lost."""
+@contextmanager
+def running(workers: int = 1, **settings: object) -> Iterator[Service]:
+    with tempfile.TemporaryDirectory() as folder:
+        service = Service(Path(folder), workers, **settings)
+        try:
+            service.start()
+            yield service
+        except Broken as error:
+            sys.exit(f"{error} The service's log ends:\n{service.up.last_words(30)}")
+        finally:
+            service.up.stop()
 
-    @property
-    def acknowledged(self) -> bool:
-        return self.reply is not None and self.reply.is_success
 
-
-class Sender(threading.Thread):
-    """Posts orders at a steady rate. Like a real sender, it repeats one until it is acknowledged."""
-
-    def __init__(self, service: Service, week: Scenario, rate: float) -> None:
-        super().__init__(daemon=True)
-        self._http, self._week, self._gap = service.client(), week, 1 / rate
-        self.answers: list[Answer] = []
-        self.stopping = threading.Event()
-
-    def run(self) -> None:
-        for number, consignment in enumerate(itertools.cycle(self._week.consignments)):
-            order = consignment.model_dump(mode="json") | {"reference": f"ORDER-{number}"}
-            acknowledged = False
-            while not acknowledged:
-                if self.stopping.wait(self._gap):
-                    return
-                acknowledged = self.post(order).acknowledged
-
-    def post(self, order: dict) -> Answer:
-        began, reply = time.monotonic(), None
-        with suppress(httpx.TransportError):
-            reply = self._http.post("/v1/consignments", json=order)
-        answer = Answer(order["reference"], began, time.monotonic() - began, reply)
-        self.answers.append(answer)
-        return answer
-
-    def since(self, moment: float) -> list[Answer]:
-        return [answer for answer in self.answers if answer.sent_at > moment]
-
-    def next_answers(self, count: int) -> list[Answer]:
-        now = time.monotonic()
-        wait_until(lambda: len(self.since(now)) >= count, "the API to answer")
-        return self.since(now)
+def command_line(description: str) -> argparse.ArgumentParser:
+    return argparse.ArgumentParser(
+        description=description, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
