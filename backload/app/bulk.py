@@ -1,8 +1,9 @@
 """Writes many rows in one statement. A row at a time, publishing a plan took longer than making it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
-from sqlalchemy import TableValuedAlias, column, func, insert, literal, select, update
+from sqlalchemy import ColumnElement, TableValuedAlias, column, func, insert, literal, select, update
 from sqlalchemy.dialects.postgresql import JSONB
 from sqlalchemy.orm import Session
 
@@ -24,7 +25,11 @@ def update_rows(session: Session, table: type[Base], rows: Sequence[Json]) -> No
         session.execute(statement, execution_options={"synchronize_session": False})
 
 
+def records_in(rows: ColumnElement[Any], table: type[Base], names: Iterable[str]) -> TableValuedAlias:
+    """A JSON array of objects as a table, with the types that these columns have."""
+    columns = (column(name, table.__table__.c[name].type) for name in names)
+    return func.jsonb_to_recordset(rows).table_valued(*columns).render_derived("records", with_types=True)
+
+
 def _records(table: type[Base], rows: Sequence[Json]) -> TableValuedAlias:
-    columns = (column(name, table.__table__.c[name].type) for name in rows[0])
-    records = func.jsonb_to_recordset(literal(rows, JSONB)).table_valued(*columns)
-    return records.render_derived("records", with_types=True)
+    return records_in(literal(rows, JSONB), table, rows[0])

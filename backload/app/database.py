@@ -68,6 +68,8 @@ class Lock(IntEnum):
     PLAN = 2
     """Held to publish a version, and to change anything that a plan was made from."""
     OWNERSHIP = 3
+    SEARCHES = 4
+    """Held to share out the parts of large pools. Never take PLAN after it."""
 
 
 _LOCK_SPACE = 0xBAC1

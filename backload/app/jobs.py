@@ -59,10 +59,13 @@ class Jobs:
                 return self._queues[queue].count
         return 0
 
-    def report_alive(self, queue: str) -> None:
+    def report_alive(self, queue: str, claim: str | None = None) -> None:
+        """A running job names its claim, which then lasts."""
         if time.monotonic() >= self._away_until:
             with self._forgiving():
                 self.redis.set(f"backload:alive:{queue}", 1, ex=ALIVE_SECONDS)
+                if claim:
+                    self.redis.expire(f"backload:claim:{claim}", CLAIM_SECONDS)
 
     def has_worker(self, queue: str) -> bool | None:
         """Whether a worker has lately reported alive, or None if Redis cannot say."""

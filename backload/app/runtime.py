@@ -29,6 +29,8 @@ class Runtime:
         self.clock = clock or wall_clock
         self.engine = open_engine(settings.database_url)
         self.jobs = Jobs(settings.redis_url)
+        self.recorded_osrm_url: str | None = None
+        """From the latest setup read, for a process that was given none."""
         self.cache: dict[str, Any] = {}
         """Only for what can never go stale, such as a numbered revision."""
 
@@ -49,7 +51,9 @@ class Runtime:
             action()
 
     def roads(self, travel: Travel) -> Roads:
-        return roads_for(travel, self.settings.osrm_url, self.settings.osrm_timeout_seconds)
+        return roads_for(
+            travel, self.settings.osrm_url or self.recorded_osrm_url, self.settings.osrm_timeout_seconds
+        )
 
     def close(self) -> None:
         self.engine.dispose()

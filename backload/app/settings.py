@@ -48,6 +48,8 @@ class Settings(BaseSettings):
     """Each further search while no orders arrive; 0 turns them off."""
     search_iterations: int | None = Field(None, ge=0)
     """Counts every search in iterations instead of seconds, which makes it repeatable."""
+    part_size: int = Field(300, ge=1, le=2000)
+    """A pool with over twice this many consignments open is planned in parts of about this many."""
 
     @field_validator("timezone")
     @classmethod

@@ -1,7 +1,7 @@
 """Calm plans: a change that saves too little for the routes that it disturbs is left out."""
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
 
 from scipy.cluster.hierarchy import DisjointSet
 
@@ -17,16 +17,15 @@ def _shift(route: Route, fleets: Mapping[str, Fleet]) -> tuple[str, int | None] 
     return None if fleet is None or fleet.vehicles is None else (fleet.id, shift_of(route, fleet))
 
 
-def _separate_changes(
-    routes: Iterable[Route], fleets: Mapping[str, Fleet], tight: Set[Hashable]
+def separate_changes(
+    routes: Iterable[Route], ties: Callable[[Route], Iterable[Hashable]] = lambda _: ()
 ) -> list[set[str]]:
-    """Sets of route ids. Routes go together if they exchange work, or a vehicle of a tight shift."""
+    """Sets of route ids. Routes go together if they exchange work, or have one of their `ties` in common."""
     users: defaultdict[Hashable, list[str]] = defaultdict(list)
     groups = DisjointSet()
     for route in routes:
         groups.add(route.id)
-        shift = _shift(route, fleets)
-        for shared in (*route.keys, *([("shift", shift)] if shift in tight else [])):
+        for shared in (*route.keys, *ties(route)):
             users[shared].append(route.id)
             groups.merge(route.id, users[shared][0])
     return list(groups.subsets())
@@ -49,9 +48,13 @@ def worthwhile(
         _shift(route, fleets) for route in after
     )
     tight: set[Hashable] = set()
+
+    def tight_shifts(route: Route) -> list[Hashable]:
+        return [("shift", shift) for shift in tight & {_shift(route, fleets)}]
+
     while True:
         result = dict(old)
-        for ids in _separate_changes(differing, fleets, tight):
+        for ids in separate_changes(differing, tight_shifts):
             olds, news = [old[k] for k in ids if k in old], [new[k] for k in sorted(ids) if k in new]
             gained = sum(len(route.keys) for route in news) - sum(len(route.keys) for route in olds)
             saving = sum(route.cost for route in olds) - sum(route.cost for route in news)

@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime, timedelta
 
-from backload.solver.model import Activity, Key, Route, Rules
+from backload.solver.model import Key, Route, Rules
 
 _LONG_AGO = datetime(1970, 1, 1, tzinfo=UTC)
 
@@ -26,10 +26,6 @@ def fixed_count(route: Route, horizon: datetime) -> int:
         if activity.is_stop:
             fixed, under_way = count, False
     return len(route.timeline) if under_way else fixed
-
-
-def fixed_part(route: Route, horizon: datetime) -> tuple[Activity, ...]:
-    return route.timeline[: fixed_count(route, horizon)]
 
 
 def pickups_fixed_from(route: Route) -> dict[Key, datetime]:

@@ -30,5 +30,12 @@ class Instructions:
     withdrawn: Mapping[str, Sequence[datetime]] = field(default_factory=dict)
     """For each fleet, a time for each vehicle that is out of the shift which holds that time."""
 
+    elsewhere: Mapping[str, Sequence[tuple[datetime, datetime]]] = field(default_factory=dict)
+    """For each fleet, the start and end of each route that uses a vehicle but is no part of this plan."""
+
+    def unavailable_in(self, fleet: str, shift: Interval) -> int:
+        busy = sum(start < shift.end and shift.start < end for start, end in self.elsewhere.get(fleet, ()))
+        return busy + self.withdrawn_from(fleet, shift)
+
     def withdrawn_from(self, fleet: str, shift: Interval) -> int:
         return sum(shift.start <= moment < shift.end for moment in self.withdrawn.get(fleet, ()))

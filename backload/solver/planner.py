@@ -54,7 +54,7 @@ def replan(
     Without `now`, everything is known at the scenario's start. A route that does not change is returned as
     the same object. The search never drops a consignment; only a change of rules, fleet or facts can.
     """
-    pace = Pace(budget)
+    pace, method = Pace(budget), Method(method)
     situation = Situation(scenario, routes, now, instructions, roads or roads_for(scenario.travel))
     problem = Problem(situation, seed)
     loaded = load_routes(problem)

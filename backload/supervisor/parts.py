@@ -23,7 +23,7 @@ class Parts:
     def __init__(self, settings: Settings, listener: socket.socket, planners: int, demo: bool) -> None:
         env = os.environ | {
             f"BACKLOAD_{name.upper()}": getattr(settings, name)
-            for name in ("database_url", "redis_url", "operator_key")
+            for name in ("database_url", "redis_url", "operator_key", "travel", "timezone")
         }
         fd = listener.fileno()
         planning = (*_BACKLOAD, "worker", "--queue", PLANNING)

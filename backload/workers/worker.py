@@ -24,6 +24,7 @@ log = logging.getLogger(__name__)
 RECONCILE_SECONDS = 1
 """The longest that work with no job waits for an idle worker, and that a worker takes to notice a stop."""
 _WORKER_TTL_SECONDS = 30
+_CRASHES = {signal.SIGSEGV, signal.SIGBUS, signal.SIGILL, signal.SIGFPE, signal.SIGABRT}
 
 
 class ReconcilingWorker(Worker):
@@ -71,6 +72,11 @@ class ReconcilingWorker(Worker):
     def main_work_horse(self, job: Job, queue: Queue) -> None:
         self._process.runtime.engine.dispose(close=False)  # those connections are the parent's
         super().main_work_horse(job, queue)
+
+    def handle_work_horse_killed(self, job: Job, retpid: int, ret_val: int, rusage: object) -> None:
+        if ret_val and os.WIFSIGNALED(ret_val) and os.WTERMSIG(ret_val) in _CRASHES:
+            log.error("A job crashed with %s", signal.Signals(os.WTERMSIG(ret_val)).name)
+            self._process.has_seen_a_crash = True
 
     def subscribe(self) -> None:
         """RQ's remote commands would need a thread."""

@@ -9,7 +9,6 @@ from backload.app.access.tokens import digest_of
 from backload.app.users.cookies import COOKIE, CSRF_HEADER
 from backload.app.users.sessions import begin_session
 from backload.app.users.tables import UserRow
-from backload.workers.reports.job import work_off
 from tests.support.day import report, route_of
 from tests.support.service import OPERATOR_KEY, at, ok, order
 
@@ -45,7 +44,7 @@ def build_world(site, webhook_url=None):
     things = {name: _furnish(site, desks[name], name, coming[name][0]) for name in desks}
     site.plan()
     site.operator.read("/v1/reports/reallocation", **{"from": "2027-03-01", "to": "2027-03-07"})
-    work_off(site.runtime)
+    site.work_out_reports()
 
     common = {"period_id": period, "token": "no-such-link", "webhook_url": webhook_url}
     if webhook_url:  # last, so that no event follows and nothing is sent

@@ -155,3 +155,21 @@ def test_one_carriers_flood_leaves_connections_for_the_others(site, monkeypatch)
             ok(threads.submit(south.post, ORDERS, order("B")).result(timeout=30), 202)
         assert sorted(each.result().status_code for each in stuck) == [200] * flood + [429]
     ok(keys[0].get("/v1/rules"))
+
+
+def test_a_request_that_gets_no_connection_is_told_to_try_again(site, monkeypatch):
+    north, south = site.member("north"), site.member("south")
+    name = north.send(order("A"))
+    south.read("/v1/rules")
+    monkeypatch.setattr(site.http.app.state.shares, "patience", 0.2)
+    with ThreadPoolExecutor(shares.LANE_CONNECTIONS + 1) as threads:
+        with site.runtime.transaction() as tx:
+            take_lock(tx.session, Lock.PLAN)
+            stuck = [
+                threads.submit(north.delete, f"{ORDERS}/{name}") for _ in range(shares.LANE_CONNECTIONS + 1)
+            ]
+            refused = next(as_completed(stuck, timeout=30)).result()
+            problem(refused, 503)
+            assert refused.headers["retry-after"] == "1"
+        assert sorted(each.result().status_code for each in stuck) == [200] * shares.LANE_CONNECTIONS + [503]
+    ok(north.get("/v1/rules"))

@@ -7,7 +7,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from backload.workers.reports import stages
-from backload.workers.reports.job import work_off, work_once
+from backload.workers.reports.job import work_once
 from tests.support.service import at, carrier, ok, order, problem
 
 PATH = "/v1/reports/reallocation"
@@ -41,7 +41,7 @@ def traded(site):
 
 def settled(site, **params):
     site.operator.read(PATH, **params)
-    work_off(site.runtime)
+    site.work_out_reports()
     report = site.operator.read(PATH, **params)
     assert report["saving"]["status"] == "ready"
     return report
@@ -119,7 +119,7 @@ def test_a_plan_that_changes_meanwhile_leaves_the_figures_on_their_version(trade
     traded.plan()
     assert traded.operator.read(PATH)["saving"]["status"] == "pending"
     assert traded.scalar("SELECT count(*) FROM comparisons") == 1
-    work_off(traded.runtime)
+    traded.work_out_reports()
     saving = traded.operator.read(PATH)["saving"]
     assert (saving["status"], saving["version"], saving["total"]["cost_alone"]) == ("outdated", version, 470)
     assert settled(traded)["saving"]["total"]["cost_alone"] == 770
@@ -186,7 +186,7 @@ def test_a_failing_comparison_says_so_and_is_tried_again_later(traded, monkeypat
     with monkeypatch.context() as broken:
         broken.setattr(stages, "plan_together", lambda *_: 1 / 0)
         traded.operator.read(PATH)
-        work_off(traded.runtime)
+        traded.work_out_reports()
     assert traded.operator.read(PATH)["saving"]["status"] == "failed"
     traded.clock.advance(minutes=5)
     assert settled(traded)["saving"]["total"]["saving"] == 300
@@ -201,7 +201,7 @@ def test_a_closed_period_never_changes(traded):
         "pending",
     )
     traded.change_fleet("south", "Leeds", **flat(999))
-    work_off(traded.runtime)
+    traded.work_out_reports()
     report = traded.operator.read(f"{address}/statements")
     assert columns(report["saving"], "payment") == [(250,), (-250,), (0,)]
 
@@ -215,7 +215,7 @@ def test_a_closed_period_never_changes(traded):
 
     traded.clock.now = at(0, day=15)
     following = ok(traded.operator.post("/v1/periods", {"from": "2027-03-08", "to": "2027-03-14"}), 201)
-    work_off(traded.runtime)
+    traded.work_out_reports()
     assert (
         traded.operator.read(f"/v1/periods/{following['id']}/statements")["saving"]["total"]["route_cost"]
         == 0
@@ -247,7 +247,7 @@ def test_downloads_keep_text_as_text_and_numbers_as_numbers(traded):
     assert {(row["status"], row["payment"]) for row in table(traded.operator, "settlement")} == {
         ("pending", "")
     }
-    work_off(traded.runtime)
+    traded.work_out_reports()
     assert [row["payment"] for row in table(traded.operator, "settlement")] == [
         "250.0",
         "-250.0",
@@ -267,7 +267,7 @@ def test_downloads_keep_text_as_text_and_numbers_as_numbers(traded):
 def test_a_delay_and_a_failed_pickup_reach_the_report(traded):
     """The first route reaches both its drops late, and the second finds its load not ready."""
     loads = {load["reference"]: load for load in traded.operator.read(PATH)["consignments"]}
-    work_off(traded.runtime)
+    traded.work_out_reports()
     traded.clock.now = at(9.6)
     delay = {"type": "delayed", "minutes": 420}
     ok(traded.operator.post(f"/v1/routes/{loads['OWN']['route']}/progress", delay))

@@ -107,6 +107,8 @@ class Follower:
 @pytest.mark.parametrize("seed", range(*_FIRST, _LAST))
 def test_a_random_day_keeps_every_promise(site, seed, monkeypatch):
     monkeypatch.setattr(recording, "secrets", random.Random(seed))  # route ids break ties
+    if seed % 2:
+        site.configure(part_size=2)  # planned in parts, as a large pool is
     day = Day(site, random.Random(seed))
     followers = [Follower(site.operator, None), Follower(day.members["north"], "north")]
     try:

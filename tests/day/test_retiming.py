@@ -10,7 +10,7 @@ from backload.solver.budget import Budget
 from backload.solver.check import Rule, check_version
 from backload.solver.check.fixed import fixed_activities
 from backload.solver.check.routes import RouteChecker
-from backload.solver.horizon import fixed_part, horizon_at
+from backload.solver.horizon import fixed_count, horizon_at
 from backload.solver.instructions import Instructions
 from backload.solver.model import Version
 from backload.solver.planner import replan
@@ -19,6 +19,10 @@ from backload.solver.travel import roads_for
 from tests.solver.cases import random_days
 
 NEVER = {Rule.TIMELINE, Rule.COST, Rule.STOP_ORDER, Rule.LIFO, Rule.BREAK_LENGTH, Rule.NIGHTS_OUT}
+
+
+def fixed_part(route, horizon):
+    return route.timeline[: fixed_count(route, horizon)]
 
 
 def served(activities):

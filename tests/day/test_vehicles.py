@@ -67,3 +67,15 @@ def test_a_route_keeps_its_registration_and_driver_through_new_plans(site, north
         "Night driver",
         4,
     )
+
+
+@pytest.mark.parametrize("locked", [False, True])
+def test_restoring_a_lorry_leaves_its_route_locked_only_if_a_person_had_locked_it(site, north, locked):
+    [name] = planned(site, north, order("A"))
+    route = route_of(site, name)["id"]
+    if locked:
+        ok(north.put(f"/v1/routes/{route}/lock", {}))
+    site.clock.now = at(8)
+    withdrawal = ok(north.post("/v1/withdrawals", {"route": route}), 201)
+    ok(north.delete(f"/v1/withdrawals/{withdrawal['id']}"), 204)
+    assert route_of(site, name)["locked"] == locked

@@ -200,6 +200,12 @@ class Site:
 
         plan_pending(self.runtime, **options)
 
+    def work_out_reports(self):
+        from backload.workers.reports.job import work_once
+
+        while work_once(self.runtime):
+            pass
+
     def scalar(self, sql):
         with self.runtime.engine.begin() as connection:
             return connection.scalar(text(sql))

@@ -1,5 +1,10 @@
+from contextlib import closing
+
 import pytest
 
+from backload.app.runtime import Runtime
+from backload.app.settings import Settings
+from backload.workers.planning.job import plan_pending
 from tests.support.osrm import NORTH_BANK, SOUTH_BANK, post
 from tests.support.service import carrier, ok, order, problem
 
@@ -79,3 +84,12 @@ def test_a_change_that_needs_a_new_leg_waits(empty, osrm, north):
     empty.clock.advance(seconds=10)
     empty.plan()
     assert empty.operator.read("/v1/plan")["cost"] > standing["cost"]
+
+
+def test_a_worker_given_only_the_two_urls_finds_the_road_server(empty, north):
+    empty.plan()
+    name, own = north.send(across("A", 120)), empty.runtime.settings
+    bare = Settings(database_url=own.database_url, redis_url=own.redis_url, improve_seconds=0)
+    with closing(Runtime(bare, empty.clock)) as runtime:
+        plan_pending(runtime)
+    assert north.read(f"/v1/routes/{north.consignment(name)['route']}/line")["travel"] == "osrm"

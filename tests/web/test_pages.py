@@ -3,7 +3,6 @@
 from backload.app.schedules.schemas import RouteView
 from backload.app.web.liveries import liveries_of
 from backload.solver.model import Carrier
-from backload.workers.reports.job import work_off
 from tests.support.service import at, carrier, ok, order, problem
 
 ABSENT = dict.fromkeys(RouteView.model_fields)
@@ -63,6 +62,6 @@ def test_a_new_member_can_open_a_period_that_was_closed_before_it_joined(site):
     site.plan()
     site.clock.now = at(0, day=8)
     period = ok(site.operator.post("/v1/periods", {"from": "2027-03-01", "to": "2027-03-07"}), 201)
-    work_off(site.runtime)
+    site.work_out_reports()
     ok(site.operator.post("/v1/carriers", carrier("west", "Bath")), 201)
     assert "No work in these dates" in site.member("west").get(f"/reports/{period['id']}").text

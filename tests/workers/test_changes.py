@@ -1,9 +1,14 @@
 """What the plan does when rules, fleets and cooperation change, and as time goes by."""
 
+from contextlib import closing
 from datetime import datetime
 
 import pytest
 
+from backload.app.runtime import Runtime
+from backload.app.settings import Settings
+from backload.app.setup.revisions import load_setup
+from backload.app.setup.service import adopt_settings
 from backload.solver.budget import INSERT_ONLY, Method
 from backload.solver.planner import replan
 from tests.support.service import at, ok, order
@@ -154,3 +159,17 @@ def test_quiet_searches_grow_rarer_and_then_stop(site):
     assert {call["method"] for call in searches} == {Method.VNDM}
     assert site.scalar("SELECT count(*) FROM plan_requests") == 0
     assert site.operator.read("/v1/plan")["version"] == 1
+
+
+def test_a_worker_given_only_the_two_urls_keeps_the_travel_model_and_the_time_zone(site):
+    def adopted(**given):
+        own = site.runtime.settings
+        runtime = Runtime(Settings(database_url=own.database_url, redis_url=own.redis_url, **given))
+        with closing(runtime), runtime.transaction() as tx:
+            adopt_settings(tx)
+            setup = load_setup(tx)
+        return setup.travel.model, setup.zone.key
+
+    assert adopted(travel="great_circle", timezone="Europe/Dublin") == ("great_circle", "Europe/Dublin")
+    assert adopted() == ("great_circle", "Europe/Dublin")
+    assert adopted(travel="overland") == ("overland", "Europe/Dublin")

@@ -1,10 +1,13 @@
 """The world moves on while the solver runs. Each solver here is the real one, with a deed done meanwhile."""
 
+import os
+import signal
 from datetime import datetime, timedelta
 
 from backload.solver.budget import INSERT_ONLY
 from backload.solver.model import Plan
 from backload.solver.planner import replan
+from backload.workers.planning.isolation import isolated
 from backload.workers.planning.job import plan_pool
 from tests.support.service import at, ok, order
 from tests.support.service_worker import wait_for
@@ -136,3 +139,22 @@ def test_an_order_that_breaks_the_solver_does_not_hold_up_the_others(site):
     assert len(north.items("/v1/consignments", status="scheduled")) == 5
     [failure] = site.operator.read("/v1/planner")["failures"]
     assert "Set aside: consignment north/R3" in failure["detail"]
+
+
+def test_an_order_that_crashes_the_solver_is_set_aside_like_one_that_raises(site):
+    def brittle(scenario, *arguments, **options):
+        if any(consignment.reference == "R1" for consignment in scenario.consignments):
+            os.kill(os.getpid(), signal.SIGKILL)
+        return replan(scenario, *arguments, **options)
+
+    north = site.member("north")
+    for n in range(3):
+        north.send(order(f"R{n}"))
+    site.plan(solver=isolated(brittle))
+    assert [item["status"] for item in north.items("/v1/consignments")] == [
+        "scheduled",
+        "received",
+        "scheduled",
+    ]
+    [failure] = site.operator.read("/v1/planner")["failures"]
+    assert "SolverCrashed('exit code -9'). Set aside: consignment north/R1" in failure["detail"]

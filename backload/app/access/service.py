@@ -9,6 +9,7 @@ from backload.app.access.caller import SYSTEM, Caller, Role
 from backload.app.access.schemas import KeyRequest, KeyView, NewKey
 from backload.app.access.tables import KeyRow
 from backload.app.access.tokens import digest_of, new_token
+from backload.app.audit.service import record_action
 from backload.app.carriers.tables import CarrierRow
 from backload.app.database import Lock, take_lock
 from backload.app.problems import Problem
@@ -29,7 +30,9 @@ def identify(tx: Transaction, key: str) -> Caller | None:
 
 def create_key(tx: Transaction, caller: Caller, carrier_id: str, request: KeyRequest) -> NewKey:
     _require_keeper(tx, caller, carrier_id)
-    return _store(tx, caller, Role(request.role), carrier_id, request.label)
+    made = _store(tx, caller, Role(request.role), carrier_id, request.label)
+    _record(tx, caller, "add_key", carrier_id, made)
+    return made
 
 
 def list_keys(tx: Transaction, caller: Caller, carrier_id: str) -> list[KeyView]:
@@ -45,6 +48,7 @@ def revoke_key(tx: Transaction, caller: Caller, carrier_id: str, key_id: UUID) -
         raise Problem.not_found("key")
     if row.revoked_at is None:
         row.revoked_at, row.revoked_by = tx.now, caller.identity
+        _record(tx, caller, "revoke_key", carrier_id, KeyView.model_validate(row))
 
 
 def ensure_operator_key(tx: Transaction) -> str | None:
@@ -61,6 +65,12 @@ def _require_keeper(tx: Transaction, caller: Caller, carrier_id: str) -> None:
     caller.require(Role.OPERATOR)
     if tx.session.get(CarrierRow, carrier_id) is None:
         raise Problem.not_found("carrier")
+
+
+def _record(tx: Transaction, caller: Caller, action: str, carrier_id: str, key: KeyView) -> None:
+    """For the operator alone, as the list of keys is."""
+    detail = {"carrier": carrier_id, "key": key.id, "role": key.role, "label": key.label}
+    record_action(tx, caller, action, None, detail=detail)
 
 
 def _store(tx: Transaction, caller: Caller, role: Role, carrier_id: str | None, label: str | None) -> NewKey:

@@ -3,7 +3,7 @@
 import asyncio
 import time
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import dataclass, field
 from weakref import WeakValueDictionary
 
@@ -16,6 +16,8 @@ BURST_SECONDS = 2
 LANE_CONNECTIONS = 6
 """Of `MAX_CONNECTIONS`, so that even two floods leave some for the rest."""
 LANE_REQUESTS = 100
+PATIENCE_SECONDS = 10.0
+"""For a connection. They are all held so long only when Postgres hangs, or is swamped."""
 _REMEMBERED = 10_000
 _RETRY = {"Retry-After": "1"}
 
@@ -31,7 +33,7 @@ class Lane:
 class Shares:
     def __init__(self) -> None:
         self.connections = asyncio.Semaphore(MAX_CONNECTIONS)
-        self.clock = time.monotonic
+        self.clock, self.patience = time.monotonic, PATIENCE_SECONDS
         self._lanes: WeakValueDictionary[str, Lane] = WeakValueDictionary()
         self._lane_names: dict[str, str] = {}
         self._paid_until: dict[str, float] = {}
@@ -87,6 +89,13 @@ class Ticket:
 
     @asynccontextmanager
     async def turn(self) -> AsyncIterator[None]:
-        """Waits for the right to use one database connection."""
-        async with self.lane.connections, self.shares.connections:
+        """Waits for the right to use one database connection. Raises a 503 if none comes free."""
+        async with AsyncExitStack() as held:
+            try:
+                async with asyncio.timeout(self.shares.patience):
+                    for connections in (self.lane.connections, self.shares.connections):
+                        await held.enter_async_context(connections)
+            except TimeoutError:
+                detail = "The database is too slow to answer. Send the same request again shortly."
+                raise Problem(503, detail, headers=_RETRY) from None
             yield

@@ -17,6 +17,7 @@ class AlertRow(Base):
         Index(None, "route_id", postgresql_where=_UNRESOLVED),
         Index(None, "consignment_id", postgresql_where=_UNRESOLVED),
         Index(None, "sequence", postgresql_where=text("resolved_at IS NULL AND acknowledged_at IS NULL")),
+        Index(None, "carrier_id", "sequence"),
     )
 
     id: Mapped[UUID] = mapped_column(primary_key=True)

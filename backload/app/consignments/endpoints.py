@@ -1,6 +1,7 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
+from fastapi.concurrency import run_in_threadpool
 
 from backload.app.access.dependencies import AnyCaller
 from backload.app.consignments import changes, service
@@ -16,9 +17,10 @@ _REPEATED = {"model": ConsignmentView, "description": "This order had been poste
 
 
 @router.post("", status_code=202, responses={200: _REPEATED})
-def post_order(tx: Tx, caller: AnyCaller, body: PostedOrder, response: Response) -> ConsignmentView:
+async def post_order(tx: Tx, caller: AnyCaller, body: PostedOrder, response: Response) -> ConsignmentView:
     """Store an order and queue it for planning. Safe to send again."""
-    consignment, is_new = service.post_order(tx, caller, body)
+    # Were this not async, FastAPI would take the reply to a second thread to check it.
+    consignment, is_new = await run_in_threadpool(service.post_order, tx, caller, body)
     response.status_code = 202 if is_new else 200
     response.headers["Location"] = f"{router.prefix}/{consignment.id}"
     return consignment

@@ -4,19 +4,22 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import cache
 from typing import Any, Literal
-from uuid import uuid4
+from uuid import UUID, uuid4
 
-from sqlalchemy import ARRAY, Text, any_, func, literal, select
-from sqlalchemy.dialects.postgresql import insert
+from sqlalchemy import ARRAY, Select, Text, any_, bindparam, func, literal, select
+from sqlalchemy.dialects.postgresql import JSONB, insert
 
 from backload.app.access.caller import Caller
+from backload.app.bulk import records_in
 from backload.app.carriers.shifts import dated_carrier
 from backload.app.consignments.schemas import PostedOrder
 from backload.app.consignments.status import awaits_a_route
 from backload.app.consignments.tables import ConsignmentRevisionRow, ConsignmentRow
 from backload.app.database import Lock, take_lock
-from backload.app.planning.service import request_plan
+from backload.app.planning.service import wake_after_commit
+from backload.app.planning.tables import PlanRequestRow
 from backload.app.problems import Problem
 from backload.app.runtime import Transaction
 from backload.app.setup.revisions import Setup, load_setup
@@ -27,6 +30,7 @@ from backload.solver.places.doubts import doubts_in_order
 
 MAX_DAYS_AHEAD = 730
 TOO_FAR_AHEAD = f"is more than {MAX_DAYS_AHEAD} days ahead; check the year"
+_OWN_COLUMNS = ("id", "carrier_id", "reference", "ownerless", "received_at", "revision", "state")
 
 
 @dataclass(frozen=True)
@@ -36,9 +40,11 @@ class Receipt:
     """`conflict`: the row has this reference and other content, and the order was not stored."""
 
 
-def store_orders(tx: Transaction, caller: Caller, posted: Sequence[PostedOrder]) -> list[Receipt]:
+def store_orders(
+    tx: Transaction, caller: Caller, posted: Sequence[PostedOrder], setup: Setup | None = None
+) -> list[Receipt]:
     """A receipt for each order, in the same order."""
-    setup = load_setup(tx)
+    setup = setup or load_setup(tx)
     for item in posted:
         require_plannable(item, setup.travel, tx.now)
     keys = _keys(tx, caller, setup, posted)
@@ -49,14 +55,10 @@ def store_orders(tx: Transaction, caller: Caller, posted: Sequence[PostedOrder])
             fresh[key] = _new_row(tx, key, order, ownerless=caller.is_operator and item.carrier is None)
     if not fresh:
         return []
-    # When two senders race with one reference, the second waits here and then finds the first's row.
-    adding = insert(ConsignmentRow).on_conflict_do_nothing().returning(ConsignmentRow)
-    added = {Key(row.carrier_id, row.reference): row for row in tx.session.scalars(adding, [*fresh.values()])}
-    if added:
-        first = {"revision": 1, "made_at": tx.now, "made_by": caller.identity}
-        revisions = [{"consignment_id": row.id, "content": row.content, **first} for row in added.values()]
-        tx.session.execute(insert(ConsignmentRevisionRow), revisions)
-        request_plan(tx, (key.carrier for key in added))
+    values = {"rows": [*fresh.values()], "sender": caller.identity}
+    stored = set(tx.session.connection().scalars(_adding(), values))
+    added = {key: ConsignmentRow(**row) for key, row in fresh.items() if row["id"] in stored}
+    wake_after_commit(tx, setup, (key.carrier for key in added))
     rows = added | _find(tx, [key.reference for key in fresh if key not in added])
     receipts = []
     for key, order in zip(keys, orders, strict=True):
@@ -66,6 +68,27 @@ def store_orders(tx: Transaction, caller: Caller, posted: Sequence[PostedOrder])
             same = Order.model_validate(rows[key].content) == order
             receipts.append(Receipt(rows[key], "repeated" if same else "conflict"))
     return receipts
+
+
+@cache
+def _adding() -> Select[UUID]:
+    """Stores the orders, their first wordings and the requests for a plan, and gives the ids that were new.
+
+    It is one statement, built once, because that is most of what a busy API does.
+    """
+    names = (*_OWN_COLUMNS, "content", "collect_from", "collect_by")
+    given = select(records_in(bindparam("rows", type_=JSONB), ConsignmentRow, names))
+    # When two senders race with one reference, the second waits here and then finds the first's row.
+    adding = insert(ConsignmentRow).from_select(names, given).on_conflict_do_nothing()
+    added = adding.returning(*(getattr(ConsignmentRow, name) for name in names)).cte("added").c
+    wordings = insert(ConsignmentRevisionRow).from_select(
+        ("consignment_id", "revision", "content", "made_at", "made_by"),
+        select(added.id, added.revision, added.content, added.received_at, bindparam("sender", type_=Text)),
+    )
+    requests = insert(PlanRequestRow).from_select(
+        ("carrier_id", "requested_at"), select(added.carrier_id, added.received_at).distinct()
+    )
+    return select(added.id).add_cte(wordings.cte("wordings"), requests.cte("requests"))
 
 
 def require_plannable(order: Order, travel: Travel, now: datetime) -> None:
@@ -95,15 +118,8 @@ def content_columns(order: Order) -> dict[str, Any]:
 
 
 def _new_row(tx: Transaction, key: Key, order: Order, *, ownerless: bool) -> dict[str, Any]:
-    return content_columns(order) | {
-        "id": uuid4(),
-        "carrier_id": key.carrier,
-        "reference": key.reference,
-        "ownerless": ownerless,
-        "received_at": tx.now,
-        "revision": 1,
-        "state": "received",
-    }
+    own = (uuid4(), key.carrier, key.reference, ownerless, tx.now, 1, "received")
+    return dict(zip(_OWN_COLUMNS, own, strict=True)) | content_columns(order)
 
 
 def _find(tx: Transaction, references: list[str]) -> dict[Key, ConsignmentRow]:

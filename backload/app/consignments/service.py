@@ -22,11 +22,12 @@ from backload.solver.model import Rules
 
 def post_order(tx: Transaction, caller: Caller, order: PostedOrder) -> tuple[ConsignmentView, bool]:
     """The consignment, and whether it is new."""
-    [receipt] = store_orders(tx, caller, [order])
+    setup = load_setup(tx)
+    [receipt] = store_orders(tx, caller, [order], setup)
     if receipt.outcome == "conflict":
         message = f"is already used by consignment {receipt.row.id}, whose content differs; choose another"
         raise Problem.in_field("reference", message, 409)
-    return view_of(receipt.row, caller, tx.now, load_setup(tx).rules), receipt.outcome == "stored"
+    return view_of(receipt.row, caller, tx.now, setup.rules), receipt.outcome == "stored"
 
 
 def find_consignment(tx: Transaction, caller: Caller, consignment_id: str) -> ConsignmentRow:

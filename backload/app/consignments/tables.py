@@ -21,6 +21,7 @@ class ConsignmentRow(Base):
         Index("consignments_ownerless_key", "reference", unique=True, postgresql_where=text("ownerless")),
         Index("consignments_received_idx", "carrier_id", postgresql_where=text("state = 'received'")),
         Index("consignments_unscheduled_idx", "collect_by", postgresql_where=text("state = 'unscheduled'")),
+        Index("consignments_cancelled_idx", "sequence", postgresql_where=text("state = 'cancelled'")),
     )
 
     id: Mapped[UUID] = mapped_column(primary_key=True)

@@ -2,16 +2,18 @@
 
 from collections.abc import Iterable
 
-from backload.app.setup.revisions import Setup
+from backload.solver.model import Cooperation
 
 Pool = frozenset[str]
 
 
-def pools_by_carrier(setup: Setup, links: Iterable[Iterable[str]] = ()) -> dict[str, Pool]:
+def pools_by_carrier(
+    carriers: Iterable[str], cooperation: Cooperation, links: Iterable[Iterable[str]] = ()
+) -> dict[str, Pool]:
     """Each carrier's pool under cooperation, and under any further `links` between carriers."""
-    pools = {carrier: frozenset([carrier]) for carrier in setup.carriers}
-    outsourcing = ((owner, *others) for owner, others in setup.cooperation.outsourcing.items())
-    for linked in (*setup.cooperation.groups, *outsourcing, *links):
+    pools = {carrier: frozenset([carrier]) for carrier in carriers}
+    outsourcing = ((owner, *others) for owner, others in cooperation.outsourcing.items())
+    for linked in (*cooperation.groups, *outsourcing, *links):
         joined = Pool().union(*{pools[carrier] for carrier in linked if carrier in pools})
         pools.update(dict.fromkeys(joined, joined))
     return pools

@@ -7,10 +7,9 @@ from functools import partial
 from sqlalchemy import ColumnElement, insert, or_
 
 from backload.app.jobs import PLANNING, Jobs
-from backload.app.planning.pools import pools_by_carrier
 from backload.app.planning.tables import PlanRequestRow
 from backload.app.runtime import Transaction
-from backload.app.setup.revisions import load_setup
+from backload.app.setup.revisions import Setup, load_setup
 
 PLAN_JOB = "backload.workers.planning.tasks.plan"
 
@@ -25,8 +24,11 @@ def request_plan(
         return
     rows = [{"carrier_id": carrier, "route_id": route, "requested_at": tx.now} for carrier, route in wanted]
     tx.session.execute(insert(PlanRequestRow), rows)
-    pools = pools_by_carrier(load_setup(tx))
-    for first in {min(pools[carrier]) for carrier, _ in wanted}:
+    wake_after_commit(tx, load_setup(tx), (carrier for carrier, _ in wanted))
+
+
+def wake_after_commit(tx: Transaction, setup: Setup, carriers: Iterable[str]) -> None:
+    for first in {min(setup.pools[carrier]) for carrier in carriers}:
         tx.after_commit[claim_of(first)] = partial(wake, tx.runtime.jobs, first)
 
 

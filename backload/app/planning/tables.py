@@ -27,6 +27,23 @@ class PlanRequestRow(Base):
     """Set when it has been put off for want of the road server: what went wrong."""
 
 
+class SearchMarkRow(Base):
+    """How far the searching of one open route or unscheduled consignment of a large pool has got."""
+
+    __tablename__ = "search_marks"
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    """The id of the route or the consignment."""
+    stamp: Mapped[int]
+    """The route's version, or the consignment's revision, for which this holds."""
+    setup_revision: Mapped[int]
+    rounds: Mapped[int]
+    """The searches that it has had, counting from the last that changed it."""
+    searched_at: Mapped[datetime]
+    held_until: Mapped[datetime]
+    """Until then a worker is searching it."""
+
+
 class PlanningFailureRow(Base):
     """A version that was not published, kept for the operator to see."""
 

@@ -12,10 +12,11 @@ from backload.app.consignments.intake import require_plannable
 from backload.app.consignments.schemas import PostedOrder, StopTimes
 from backload.app.database import Lock, sharing_lock
 from backload.app.kernels import require_kernels
-from backload.app.planning.pools import Pool, pools_by_carrier
+from backload.app.planning.pools import Pool
 from backload.app.problems import Problem
 from backload.app.quotes.schemas import CostBasis, Quote
 from backload.app.runtime import Transaction
+from backload.app.schedules.outline import Outline, is_large
 from backload.app.schedules.reader import PlanReader, instructions_for, on_routes, scenario_for
 from backload.app.setup.revisions import Setup, load_setup
 from backload.solver.model import Consignment, Fleet, Route, Unscheduled
@@ -70,13 +71,16 @@ def _situation(tx: Transaction, consignment: Consignment) -> Situation:
     """Routes too far away in time to take it are only counted against their fleets' vehicles."""
     with _reading, sharing_lock(tx.session, Lock.PLAN):
         setup = load_setup(tx)
-        reader = _reader(tx, pools_by_carrier(setup)[consignment.carrier])
-        found = reader.routes(tx, setup)
+        reader = _reader(tx, setup.pools[consignment.carrier])
+        nearest = None
+        if is_large(tx, reader, setup):
+            nearest = set(Outline(tx, reader, setup).routes_near_order(consignment))
+        found = reader.routes(tx, setup, nearest)
         routes = list(found.routes.values())
         locked = found.locked | {route.id for route in routes if not _within_reach(route, consignment, setup)}
         loads, consignments = reader.loads(tx, on_routes(found.routes.keys() - locked))
     scenario = scenario_for(setup, tx.now, routes, [*consignments, consignment])
-    instructions = replace(instructions_for(tx, scenario, loads), locked=locked)
+    instructions = replace(instructions_for(tx, scenario, loads), locked=locked, elsewhere=found.elsewhere)
     return Situation(
         scenario, routes, tx.now.replace(microsecond=0), instructions, tx.runtime.roads(setup.travel)
     )

@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 
-from sqlalchemy import ARRAY, Uuid, any_, literal, select
+from sqlalchemy import select
 
 from backload.app.alerts.raising import Trouble, raise_alerts, resolve_for_loads
 from backload.app.consignments.tables import ConsignmentRow
 from backload.app.events.feeds import Notice, about_a_load, announce
 from backload.app.events.schemas import EventType
 from backload.app.runtime import Transaction
-from backload.app.schedules.placements import Placement
+from backload.app.schedules.placements import Placement, among_loads
 from backload.solver.model import Key
 
 Times = list[tuple[datetime, datetime]]
@@ -20,10 +20,7 @@ def tell_of(tx: Transaction, placements: Sequence[Placement]) -> None:
     """Call before they are recorded."""
     row, ids = ConsignmentRow, [placement.load.id for placement in placements]
     query = select(row.id, row.carrier_id, row.reference, row.stop_times)
-    stored = {
-        found.id: found
-        for found in tx.session.execute(query.where(row.id == any_(literal(ids, ARRAY(Uuid)))))
-    }
+    stored = {found.id: found for found in tx.session.execute(query.where(among_loads(ids)))}
     notices: list[Notice] = []
     troubles: list[Trouble] = []
     for placement in placements:

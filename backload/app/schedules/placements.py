@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import NamedTuple
 from uuid import UUID
 
-from sqlalchemy import ARRAY, Uuid, any_, literal, select
+from sqlalchemy import ARRAY, ColumnElement, Uuid, any_, literal, select
 
 from backload.app.bulk import insert_rows, update_rows
 from backload.app.consignments.tables import ConsignmentRow, State
@@ -53,9 +53,12 @@ class Placement(NamedTuple):
     fixed_from: datetime | None = None
 
 
+def among_loads(ids: Iterable[UUID]) -> ColumnElement[bool]:
+    return ConsignmentRow.id == any_(literal(list(ids), ARRAY(Uuid)))
+
+
 def lock_loads(tx: Transaction, ids: Iterable[UUID]) -> dict[UUID, Load]:
-    wanted = ConsignmentRow.id == any_(literal(list(ids), ARRAY(Uuid)))
-    found = tx.session.execute(select(*LOAD_COLUMNS).where(wanted).with_for_update())
+    found = tx.session.execute(select(*LOAD_COLUMNS).where(among_loads(ids)).with_for_update())
     return {load.id: load for load in map(Load.of, found)}
 
 

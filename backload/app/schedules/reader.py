@@ -1,19 +1,20 @@
 """Reads a pool's open routes, their consignments and what people have asked for, as the solver needs them."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Container, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
+from typing import NamedTuple
 from uuid import UUID
 
-from sqlalchemy import ARRAY, ColumnElement, Text, Uuid, any_, literal, or_, select
+from sqlalchemy import ARRAY, ColumnElement, Text, any_, literal, or_, select
 
 from backload.app.carriers.shifts import days_between, pickup_days, shifts_on
 from backload.app.consignments.status import awaits_a_route
 from backload.app.consignments.tables import ConsignmentRow
 from backload.app.planning.pools import Pool
 from backload.app.runtime import Transaction
-from backload.app.schedules.placements import LOAD_COLUMNS, Load
+from backload.app.schedules.placements import LOAD_COLUMNS, Load, among_loads
 from backload.app.schedules.recording import among_routes
 from backload.app.schedules.tables import RouteRow
 from backload.app.setup.revisions import Setup, load_setup
@@ -23,19 +24,35 @@ from backload.solver.instructions import Instructions
 from backload.solver.model import Consignment, Key, Route, Scenario
 
 
+class RouteHead(NamedTuple):
+    id: str
+    version: int
+    fleet_id: str
+    setup_revision: int
+    starts_at: datetime
+    ends_at: datetime
+    open_until: datetime
+    locked: bool
+
+    def is_open(self, now: datetime) -> bool:
+        return self.open_until > now and not self.locked
+
+
 @dataclass(frozen=True)
 class OpenRoutes:
     routes: dict[str, Route]
     versions: dict[str, int]
     locked: set[str]
     """By a person, or because they are over or keep older terms."""
+    elsewhere: dict[str, list[tuple[datetime, datetime]]]
+    """By fleet, the start and end of each route that was not asked for."""
 
 
 class PlanReader:
     """Keeps what it has parsed, so that a later reading fetches only what has changed."""
 
     def __init__(self, pool: Pool) -> None:
-        self._pool = pool
+        self.pool = pool
         self._routes: dict[tuple[str, int], Route] = {}
         self._consignments: dict[tuple[UUID, int], Consignment] = {}
 
@@ -47,35 +64,49 @@ class PlanReader:
         """Routes that have just been published need not be read back."""
         self._routes |= {(route.id, version): route for route in routes}
 
-    def routes(self, tx: Transaction, setup: Setup) -> OpenRoutes:
+    def heads(self, tx: Transaction, setup: Setup) -> list[RouteHead]:
         """The open routes, and the finished ones that still use up a vehicle of a running shift."""
         counted, row = _running_shifts(setup, tx.now), RouteRow
-        found = tx.session.execute(
-            select(row.id, row.version, row.fleet_id, row.setup_revision, row.open_until, row.locked)
-            .where(row.carrier_id.in_(self._pool), row.open_until > min([tx.now, *counted.values()]))
-            .order_by(row.starts_at, row.id)
-        ).all()
-        heads = [head for head in found if head.open_until > counted.get(head.fleet_id, tx.now)]
+        found = tx.session.connection().execute(
+            select(*(getattr(row, name) for name in RouteHead._fields)).where(
+                row.carrier_id.in_(self.pool), row.open_until > min([tx.now, *counted.values()])
+            )
+        )
+        heads = (
+            head
+            for head in map(RouteHead._make, found)
+            if head.open_until > counted.get(head.fleet_id, tx.now)
+        )
+        return sorted(heads, key=lambda head: (head.starts_at, head.id))
+
+    def routes(self, tx: Transaction, setup: Setup, only: Container[str] | None = None) -> OpenRoutes:
+        everyone, heads, elsewhere = self.heads(tx, setup), [], defaultdict(list)
+        for head in everyone:
+            if only is None or head.id in only:
+                heads.append(head)
+            else:
+                elsewhere[head.fleet_id].append((head.starts_at, head.ends_at))
+        current = {(head.id, head.version) for head in everyone}
+        self._routes = {stamp: route for stamp, route in self._routes.items() if stamp in current}
         versions = {head.id: head.version for head in heads}
         if unread := [name for name, version in versions.items() if (name, version) not in self._routes]:
-            for name, body in tx.session.execute(select(row.id, row.body).where(among_routes(unread))):
+            for name, body in tx.session.execute(
+                select(RouteRow.id, RouteRow.body).where(among_routes(unread))
+            ):
                 self._routes[name, versions[name]] = Route.model_validate(body)
-        self._routes = {stamp: self._routes[stamp] for stamp in versions.items()}
-        routes = {route.id: route for route in self._routes.values()}
+        routes = {name: self._routes[name, version] for name, version in versions.items()}
         locked = {
             head.id
             for head in heads
-            if head.locked
-            or head.open_until <= tx.now
-            or keeps_old_terms(tx, routes[head.id], head.setup_revision, setup)
+            if not head.is_open(tx.now) or keeps_old_terms(tx, routes[head.id], head.setup_revision, setup)
         }
-        return OpenRoutes(routes, versions, locked)
+        return OpenRoutes(routes, versions, locked, dict(elsewhere))
 
     def loose(self, tx: Transaction, setup: Setup) -> ColumnElement[bool]:
         """Picks the pool's consignments that are waiting for a route."""
         row = ConsignmentRow
         not_held = or_(row.held_until.is_(None), row.held_until <= tx.now)
-        return awaits_a_route(tx.now, setup.rules) & row.carrier_id.in_(self._pool) & not_held
+        return awaits_a_route(tx.now, setup.rules) & row.carrier_id.in_(self.pool) & not_held
 
     def loads(self, tx: Transaction, which: ColumnElement[bool]) -> tuple[dict[Key, Load], list[Consignment]]:
         row = ConsignmentRow
@@ -86,7 +117,7 @@ class PlanReader:
         if unread := [load.id for load in loads if (load.id, load.revision) not in parsed]:
             contents = select(row.id, row.revision, row.content, row.carrier_id, row.received_at)
             for name, revision, content, carrier, received_at in tx.session.execute(
-                contents.where(row.id == any_(literal(unread, ARRAY(Uuid))))
+                contents.where(among_loads(unread))
             ):
                 whole = content | {"carrier": carrier, "received_at": received_at}
                 parsed[name, revision] = Consignment.model_validate(whole)

@@ -11,6 +11,7 @@ from sqlalchemy import func, select
 
 from backload.app.carriers.schemas import CarrierDetails, FleetDetails
 from backload.app.carriers.shifts import dated_carrier
+from backload.app.planning.pools import Pool, pools_by_carrier
 from backload.app.runtime import Transaction
 from backload.app.settings import Settings
 from backload.app.setup.tables import SetupChangeRow
@@ -19,6 +20,7 @@ from backload.solver.model.fields import Model
 
 Subject = Literal["carrier", "rules", "cooperation", "geography"]
 _REVISIONS_CACHED = 32
+_LATEST = select(func.max(SetupChangeRow.__table__.c.revision))
 
 
 class Geography(Model):
@@ -26,10 +28,20 @@ class Geography(Model):
 
     travel: Travel
     timezone: str
+    osrm_url: str | None = None
 
     @classmethod
     def of(cls, settings: Settings) -> "Geography":
-        return cls(travel=settings.travel_model(), timezone=settings.timezone)
+        return cls(travel=settings.travel_model(), timezone=settings.timezone, osrm_url=settings.osrm_url)
+
+    def with_those_set(self, settings: Settings) -> "Geography":
+        """What a process leaves unset stays as it is, so that a further worker needs only the two URLs."""
+        given = settings.model_fields_set
+        return Geography(
+            travel=settings.travel_model() if "travel" in given else self.travel,
+            timezone=settings.timezone if "timezone" in given else self.timezone,
+            osrm_url=settings.osrm_url if "travel" in given else self.osrm_url,
+        )
 
 
 @dataclass(frozen=True)
@@ -41,10 +53,19 @@ class Setup:
     cooperation: Cooperation
     travel: Travel
     zone: ZoneInfo
+    osrm_url: str | None
 
     @cached_property
     def fleets(self) -> dict[str, FleetDetails]:
         return {fleet.id: fleet for carrier in self.carriers.values() for fleet in carrier.fleets}
+
+    @property
+    def geography(self) -> Geography:
+        return Geography(travel=self.travel, timezone=self.zone.key, osrm_url=self.osrm_url)
+
+    @cached_property
+    def pools(self) -> dict[str, Pool]:
+        return pools_by_carrier(self.carriers, self.cooperation)
 
     def same_terms(self, other: "Setup", fleet_id: str) -> bool:
         """Whether a route of this fleet is timed and priced alike under both."""
@@ -64,10 +85,11 @@ class Setup:
 
 
 def latest_revision(tx: Transaction) -> int:
-    return tx.session.scalar(select(func.max(SetupChangeRow.revision))) or 0
+    return tx.session.scalar(_LATEST) or 0
 
 
 def load_setup(tx: Transaction, revision: int | None = None) -> Setup:
+    is_latest = revision is None
     revision = latest_revision(tx) if revision is None else revision
     cached: dict[int, Setup] = tx.runtime.cache.setdefault("setups", {})
     if (setup := cached.get(revision)) is None:
@@ -77,6 +99,8 @@ def load_setup(tx: Transaction, revision: int | None = None) -> Setup:
             if len(cached) >= _REVISIONS_CACHED:
                 cached.clear()
             cached[revision] = setup
+    if is_latest:
+        tx.runtime.recorded_osrm_url = setup.osrm_url
     return setup
 
 
@@ -104,4 +128,5 @@ def _read(tx: Transaction, revision: int) -> Setup:
         cooperation=Cooperation.model_validate(bodies.get("cooperation", everyone)),
         travel=geography.travel,
         zone=ZoneInfo(geography.timezone),
+        osrm_url=geography.osrm_url,
     )

@@ -4,14 +4,16 @@ from sqlalchemy import select
 
 from backload.app.access.caller import SYSTEM, Caller, Role
 from backload.app.audit.service import record_action
+from backload.app.consignments.tables import ConsignmentRow
 from backload.app.database import Json, Lock, take_lock
 from backload.app.planning.service import request_plan
 from backload.app.problems import Problem
 from backload.app.runtime import Transaction
 from backload.app.schedules.tables import RouteRow
-from backload.app.setup.revisions import Geography, Setup, Subject, load_setup
+from backload.app.setup.revisions import Setup, Subject, load_setup
 from backload.app.setup.tables import SetupChangeRow
 from backload.app.validation import FieldError
+from backload.solver.horizon import horizon_at
 from backload.solver.model import Cooperation, Rules
 
 
@@ -49,8 +51,9 @@ def _set(tx: Transaction, caller: Caller, subject: Subject, body: Json) -> None:
 
 
 def adopt_settings(tx: Transaction) -> None:
-    """Record this process's travel model and time zone as the ones that plans are made with."""
-    record_change(tx, SYSTEM, "geography", Geography.of(tx.runtime.settings).model_dump(mode="json"))
+    """Record the travel model and time zone that this process was given as those that plans are made with."""
+    geography = begin_change(tx).geography.with_those_set(tx.runtime.settings)
+    record_change(tx, SYSTEM, "geography", geography.model_dump(mode="json"))
 
 
 def begin_change(tx: Transaction) -> Setup:
@@ -83,6 +86,20 @@ def record_change(tx: Transaction, caller: Caller, subject: Subject, body: Json,
         for route_id, carrier_id, fleet_id in tx.session.execute(open_routes)
         if not before.same_terms(after, fleet_id)
     }
+    if before.cooperation != after.cooperation:
+        disturbed |= _routes_no_longer_permitted(tx, after)
     # Every pool, since the true reason why a consignment is unscheduled can lie outside its own.
     request_plan(tx, after.carriers, disturbed)
     return True
+
+
+def _routes_no_longer_permitted(tx: Transaction, setup: Setup) -> dict[str, str]:
+    """Named, because a plan of a large pool looks only at the routes that it is pointed to."""
+    row = ConsignmentRow
+    unfixed = row.delivered_at > tx.now, row.fixed_from >= horizon_at(tx.now, setup.rules)
+    loads = tx.session.execute(select(row.route_id, row.carrier_id, row.carried_by).where(*unfixed))
+    return {
+        str(route): str(haulier)
+        for route, owner, haulier in loads
+        if haulier not in setup.cooperation.hauliers_for(owner)
+    }

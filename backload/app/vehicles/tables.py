@@ -1,7 +1,7 @@
 from datetime import datetime
 from uuid import UUID
 
-from sqlalchemy import ForeignKey
+from sqlalchemy import ForeignKey, false
 from sqlalchemy.orm import Mapped, mapped_column
 
 from backload.app.database import Base
@@ -20,6 +20,8 @@ class WithdrawalRow(Base):
     until: Mapped[datetime] = mapped_column(index=True)
     route_id: Mapped[str | None]
     """Set if the lorry had set off. Its route is locked, and so goes on using up the vehicle."""
+    was_locked: Mapped[bool] = mapped_column(server_default=false())
+    """A person had locked that route already, so restoring the lorry leaves it locked."""
     note: Mapped[str | None]
     made_at: Mapped[datetime]
     made_by: Mapped[str]

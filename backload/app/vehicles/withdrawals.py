@@ -55,7 +55,8 @@ def _with_route(desk: Desk, route_id: str) -> WithdrawalRow:
     if fixed_count(held.route, desk.horizon):
         if stored.open_until <= desk.now:
             raise Problem.in_field("route", "is over; name the fleet and a time in a later shift", 409)
-        row.route_id, row.until, stored.locked = route_id, stored.open_until, True
+        row.route_id, row.until, row.was_locked = route_id, stored.open_until, stored.locked
+        stored.locked = True
         announce(desk.tx, route_changed(route_id, stored.carrier_id))
     else:
         row.until = _shift(desk, stored.fleet_id, row.at, "route").end
@@ -111,7 +112,7 @@ def restore(tx: Transaction, caller: Caller, withdrawal_id: str) -> None:
         raise Problem.not_found("withdrawal")
     tx.session.delete(row)
     if row.route_id:
-        tx.session.get_one(RouteRow, row.route_id).locked = False
+        tx.session.get_one(RouteRow, row.route_id).locked = row.was_locked
         announce(tx, route_changed(row.route_id, row.carrier_id))
     record_action(
         tx,

@@ -1,9 +1,9 @@
 """Catches positions that cannot be what the sender meant."""
 
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Iterator
 from itertools import pairwise
 
-from backload.solver.model import Fleet, GreatCircle, Location, Order, Point, Scenario, Travel
+from backload.solver.model import GreatCircle, Location, Order, Point, Scenario, Travel
 from backload.solver.places.gazetteer import town_near
 from backload.solver.places.ground import Ground, ground_at
 from backload.solver.places.postcodes import UnknownPostcode, find_postcode
@@ -53,18 +53,11 @@ def doubts_in_order(order: Order, travel: Travel) -> Iterator[tuple[str, str]]:
             yield f"deliveries[{drop - 1}].location" if drop else "pickup.location", doubt
 
 
-def doubts_in_fleets(
-    fleets: Sequence[Fleet], travel: Travel, accepted: Container[Location] = ()
-) -> Iterator[tuple[str, str]]:
-    for index, fleet in enumerate(fleets):
-        if fleet.depot not in accepted and (doubt := doubt_about(fleet.depot, travel)):
-            yield f"fleets[{index}].depot", doubt
-
-
 def doubts_in_scenario(scenario: Scenario) -> Iterator[tuple[str, str]]:
     for index, carrier in enumerate(scenario.carriers):
-        for field, doubt in doubts_in_fleets(carrier.fleets, scenario.travel):
-            yield f"carriers[{index}].{field} ({carrier.id})", doubt
+        for number, fleet in enumerate(carrier.fleets):
+            if doubt := doubt_about(fleet.depot, scenario.travel):
+                yield f"carriers[{index}].fleets[{number}].depot ({carrier.id})", doubt
     for index, consignment in enumerate(scenario.consignments):
         for field, doubt in doubts_in_order(consignment, scenario.travel):
             yield f"consignments[{index}].{field} ({consignment.reference})", doubt

@@ -126,7 +126,7 @@ class Vehicles:
         situation, fleets = self._situation, self._situation.fleets
         for (name, number), row in self.by_shift.items():
             if dated := fleets[name].shifts:
-                out = situation.instructions.withdrawn_from(name, dated[number or 0])
+                out = situation.instructions.unavailable_in(name, dated[number or 0])
                 self._rows[row]["count"] = max(0, self._rows[row]["count"] - out)
         started = [opened.route for opened in situation.open if opened.start is not None]
         for route in (*situation.standing, *started):

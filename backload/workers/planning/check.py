@@ -66,4 +66,4 @@ def _lacks_a_vehicle(snapshot: Snapshot, route: Route) -> bool:
         return True
     rivals = (other for other in snapshot.routes.values() if other.fleet == fleet.id)
     used = sum(other.start < shift.end and other.end > shift.start for other in rivals)
-    return used + snapshot.instructions.withdrawn_from(fleet.id, shift) > fleet.vehicles
+    return used + snapshot.instructions.unavailable_in(fleet.id, shift) > fleet.vehicles

@@ -12,7 +12,7 @@ from backload.app.consignments.tables import ConsignmentRow
 from backload.app.planning.tables import PlanningFailureRow, PlanRequestRow
 from backload.app.runtime import Transaction
 from backload.solver.model import Key
-from backload.workers.planning.requests import put_off
+from backload.workers.planning.requests import put_off, read_requests
 from backload.workers.planning.snapshot import Snapshot
 
 log = logging.getLogger(__name__)
@@ -66,6 +66,8 @@ def set_aside(tx: Transaction, snapshot: Snapshot, culprit: Suspect | None) -> N
         )
     else:
         requests = [number for number, route in snapshot.requests.items() if culprit in (None, route)]
+        if culprit is None and snapshot.part:
+            requests = list(read_requests(tx, snapshot.pool).urgent)  # a part may have answered none of them
         put_off(tx, requests, tx.now + SHORTEST_HOLD)
 
 

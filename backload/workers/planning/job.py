@@ -1,51 +1,65 @@
-"""One pool's planning job: insert, publish, improve, publish, for as long as there is something to do."""
+"""One pool's planning job: insert, publish, improve, publish, for as long as there is something to do.
+
+The job that has the pool's lock leads. A large pool is planned a part at a time, and other jobs help the
+leader by searching parts of their own.
+"""
 
 import logging
 import time
 from collections.abc import Callable
-from datetime import timedelta
 
 from sqlalchemy import Connection
 
 from backload.app.jobs import PLANNING
 from backload.app.planning.figures import plan_figures
 from backload.app.planning.pools import Pool
-from backload.app.runtime import Runtime
+from backload.app.planning.service import claim_of
+from backload.app.runtime import Runtime, Transaction
+from backload.app.schedules.outline import Outline, Piece, is_large
+from backload.app.schedules.reader import PlanReader
+from backload.app.setup.revisions import load_setup
 from backload.app.setup.service import adopt_settings
 from backload.solver.budget import INSERT_ONLY, Budget
 from backload.solver.planner import replan
 from backload.solver.travel import RoadsUnavailable
-from backload.workers.planning.check import faults_in
 from backload.workers.planning.failures import PlanFailed, find_culprit, record_failure, set_aside
 from backload.workers.planning.interruption import Interruption
+from backload.workers.planning.marks import Turn, end_turn, start_afresh, take_turn
 from backload.workers.planning.outages import wait_for_roads
-from backload.workers.planning.pools import holding_pool, live_pools
-from backload.workers.planning.publish import Stale, publish
-from backload.workers.planning.requests import due_requests, has_news, settle
-from backload.workers.planning.snapshot import Snapshot, SnapshotReader
-from backload.workers.planning.solve import Proposal, Solver, solve
+from backload.workers.planning.parts import part_to_place
+from backload.workers.planning.pools import holding_pool, is_being_planned, live_pools
+from backload.workers.planning.proposer import Proposer
+from backload.workers.planning.publish import Published, Stale, publish
+from backload.workers.planning.requests import (
+    ask_for_round,
+    ask_for_search,
+    due_requests,
+    has_news,
+    read_requests,
+    search_seconds,
+    settle,
+)
+from backload.workers.planning.snapshot import Snapshot, read_snapshot
+from backload.workers.planning.solve import Solver
 from backload.workers.planning.timing import record_waits
 
 log = logging.getLogger(__name__)
 
-MARGIN_SECONDS = 2.0
-"""Allowed beyond the budget for checking and publishing. It grows when a plan comes too late."""
 JOB_SECONDS = 60
 """Then the job hands over to a new one, so that its worker can reconcile."""
 RUSH_SECONDS, RUSH_SEARCH = 5, Budget(seconds=0.2)
 """While orders never let up, a search this short is still made this often."""
 MAX_STALE = 8
-_FAULTS_LOGGED = 5
 
 
 def plan_pool(
     runtime: Runtime, carrier: str, *, give_way: Callable[[], bool] = lambda: False, solver: Solver = replan
 ) -> Pool | None:
-    """Plan the carrier's pool and return it, or None if another job has it."""
-    with runtime.engine.connect() as connection, holding_pool(runtime, connection, carrier) as pool:
+    """Lead the planning of the carrier's pool and return it. If another job leads, help, and return None."""
+    with runtime.engine.connect() as connection, holding_pool(runtime, connection, carrier) as (pool, leads):
         if pool:
-            _Job(runtime, connection, pool, give_way, solver).run()
-        return pool
+            _Job(runtime, connection, pool, leads, give_way, solver).run()
+        return pool if leads else None
 
 
 def plan_pending(runtime: Runtime, solver: Solver = replan) -> None:
@@ -68,123 +82,151 @@ class _Job:
         runtime: Runtime,
         connection: Connection,
         pool: Pool,
+        leads: bool,
         give_way: Callable[[], bool],
         solver: Solver,
     ) -> None:
         self._runtime, self._connection, self._pool = runtime, connection, pool
-        self._give_way, self._solver = give_way, solver
-        self._reader = SnapshotReader(pool)
-        self._margin = MARGIN_SECONDS
+        self._leads, self._give_way = leads, give_way
+        self._reader, self._proposer = PlanReader(pool), Proposer(runtime, solver)
         self._searched_at = time.monotonic()
-        self._read_at = runtime.clock()
 
     def run(self) -> None:
         ends, stale = time.monotonic() + JOB_SECONDS, 0
-        while stale < MAX_STALE and (snapshot := self._read()):
+        while stale < MAX_STALE and (work := self._read()):
+            snapshot, turn = work
             began = time.monotonic()
             try:
-                if snapshot.requests:
-                    self._place(snapshot)
+                if snapshot.is_search:
+                    self._improve(snapshot, turn)
                 else:
-                    self._improve(snapshot, snapshot.quiet_round or 0)
+                    self._place(snapshot)
+                stale = 0
             except RoadsUnavailable as error:
                 with self._runtime.transaction(self._connection) as tx:
                     wait_for_roads(tx, snapshot, error)
             except Stale as change:
                 log.info("Planning again: %s", change)
                 stale += 1
-                self._margin = max(self._margin, min(2 * (time.monotonic() - began), JOB_SECONDS * 5))
-                if snapshot.requests:
+                self._proposer.allow_for(time.monotonic() - began)
+                if not snapshot.is_search:
                     continue
+                if turn:
+                    with self._runtime.transaction(self._connection) as tx:
+                        end_turn(tx, self._pool, turn, finished=False)
             if time.monotonic() > ends or self._give_way():
                 return
 
-    def _read(self) -> Snapshot | None:
-        self._runtime.jobs.report_alive(PLANNING)
+    def _read(self) -> tuple[Snapshot, Turn | None] | None:
+        """None if there is nothing for this job to do."""
+        self._report_alive()
+        pool, reader = self._pool, self._reader
         with self._runtime.transaction(self._connection, still=True) as tx:
-            self._read_at = tx.now
-            pools = live_pools(tx)
-            has_grown = any(not pools[carrier] <= self._pool for carrier in self._pool)
-            return None if has_grown else self._reader.read(tx)
+            pools, asked = live_pools(tx), read_requests(tx, pool)
+            has_grown = any(not pools[carrier] <= pool for carrier in pool)
+            if has_grown or not asked.is_due or self._must_take_over(tx):
+                return None
+            setup = load_setup(tx)
+            if not is_large(tx, reader, setup):
+                return (read_snapshot(tx, reader, asked), None) if self._leads else None
+            if asked.urgent and self._leads:
+                part, answered = part_to_place(tx, Outline(tx, reader, setup), setup, asked)
+                return read_snapshot(tx, reader, answered, part), None
+        with self._runtime.transaction(self._connection) as tx:
+            turn = take_turn(tx, pool, reader)
+        if turn is None:
+            return None
+        with self._runtime.transaction(self._connection, still=True) as tx:
+            asked = read_requests(tx, pool).only_a_search(turn.quiet_round)
+            return read_snapshot(tx, reader, asked, turn.part), turn
 
     def _place(self, snapshot: Snapshot) -> None:
-        budget = INSERT_ONLY
-        is_timed = self._runtime.settings.search_iterations is None
-        if is_timed and self._search_seconds(0) and time.monotonic() - self._searched_at > RUSH_SECONDS:
+        budget, settings = INSERT_ONLY, self._runtime.settings
+        is_timed = settings.search_iterations is None
+        if is_timed and settings.improve_seconds and time.monotonic() - self._searched_at > RUSH_SECONDS:
             budget, self._searched_at = RUSH_SEARCH, time.monotonic()
         try:
-            proposal = self._propose(snapshot, budget)
+            proposal = self._proposer.propose(snapshot, budget)
         except PlanFailed as failure:
-            culprit = find_culprit(snapshot, self._fails)
+            culprit = find_culprit(snapshot, self._proposer.fails)
             with self._runtime.transaction(self._connection) as tx:
                 record_failure(tx, snapshot, failure, culprit)
                 if culprit or budget is INSERT_ONLY:
                     set_aside(tx, snapshot, culprit)
-                    settle(tx, self._pool, (), None)
-        else:
-            self._publish(snapshot, proposal, "insertion", next_round=0)
+                    ask_for_search(tx, self._pool, None)
+            return
+        with self._runtime.transaction(self._connection) as tx:
+            published = publish(tx, snapshot, proposal, "insertion")
+            figures = record_waits(tx, snapshot) | _figures(tx, published)
+            settle(tx, snapshot.requests)
+            if snapshot.part:
+                start_afresh(tx, self._pool, self._reader)
+            else:
+                ask_for_round(tx, self._pool, 0)
+        self._note(published, figures)
 
-    def _improve(self, snapshot: Snapshot, quiet_round: int) -> None:
+    def _improve(self, snapshot: Snapshot, turn: Turn | None) -> None:
+        settings, quiet_round = self._runtime.settings, snapshot.quiet_round or 0
+        iterations, seconds = settings.search_iterations, search_seconds(settings, quiet_round)
+        if not turn and not (seconds and snapshot.loads):
+            with self._runtime.transaction(self._connection) as tx:
+                return ask_for_search(tx, self._pool, None)
         interruption = Interruption(self._should_stop)
-        iterations, seconds = self._runtime.settings.search_iterations, self._search_seconds(quiet_round)
-        if not seconds or not snapshot.loads:
-            with self._runtime.transaction(self._connection) as tx:
-                return settle(tx, self._pool, (), None)
-        budget = Budget(seconds if iterations is None else None, iterations, interruption)
-        began = time.monotonic()
+        # Even with searching turned off, a part is looked at for the sake of what is unscheduled in it.
+        budget = (
+            Budget(seconds if iterations is None else None, iterations, interruption)
+            if seconds
+            else INSERT_ONLY
+        )
+        began, proposal, failure = time.monotonic(), None, None
         try:
-            proposal = self._propose(snapshot, budget)
-        except PlanFailed as failure:
-            with self._runtime.transaction(self._connection) as tx:
-                record_failure(tx, snapshot, failure)
-                return settle(tx, self._pool, (), quiet_round + 1)
+            proposal = self._proposer.propose(snapshot, budget)
+        except PlanFailed as error:
+            failure = error
         if time.monotonic() - began >= (RUSH_SEARCH.seconds or 0):
             self._searched_at = time.monotonic()
-        finished_round = quiet_round + 1 if proposal.is_empty else 1
-        return self._publish(
-            snapshot, proposal, "improvement", quiet_round if interruption.happened else finished_round
-        )
-
-    def _search_seconds(self, quiet_round: int) -> float:
-        settings = self._runtime.settings
-        return settings.quiet_seconds if quiet_round else settings.improve_seconds
+        with self._runtime.transaction(self._connection) as tx:
+            if failure:
+                record_failure(tx, snapshot, failure)
+            published = publish(tx, snapshot, proposal, "improvement") if proposal else None
+            figures, finished = _figures(tx, published), not interruption.happened
+            if turn:
+                end_turn(tx, self._pool, turn, _changed_pieces(published), finished=finished)
+            else:
+                ask_for_round(
+                    tx, self._pool, (1 if published else quiet_round + 1) if finished else quiet_round
+                )
+        return self._note(published, figures)
 
     def _should_stop(self) -> bool:
-        self._runtime.jobs.report_alive(PLANNING)
+        self._report_alive()
         # On another connection: if the one with the locks is lost, publishing has to find that out.
         with self._runtime.transaction() as tx:
-            return has_news(tx, self._pool) or self._give_way()
+            is_wanted = has_news(tx, self._pool) if self._leads else self._must_take_over(tx)
+        return is_wanted or self._give_way()
 
-    def _propose(self, snapshot: Snapshot, budget: Budget) -> Proposal:
-        deadline = self._runtime.clock() + timedelta(seconds=(budget.seconds or 0) + self._margin)
-        try:
-            proposal = solve(self._runtime, self._solver, snapshot, budget, deadline)
-            faults = faults_in(self._runtime, snapshot, proposal)
-        except RoadsUnavailable:
-            raise  # no order is to blame
-        except Exception as error:
-            raise PlanFailed(f"Planning raised {error!r}.") from error
-        if faults:
-            raise PlanFailed(f"It failed the check: {' '.join(faults[:_FAULTS_LOGGED])}")
-        return proposal
+    def _must_take_over(self, tx: Transaction) -> bool:
+        """Whether this job helps a leader that has gone, while orders wait."""
+        return not self._leads and has_news(tx, self._pool) and not is_being_planned(tx, min(self._pool))
 
-    def _fails(self, snapshot: Snapshot) -> bool:
-        try:
-            self._propose(snapshot, INSERT_ONLY)
-        except PlanFailed:
-            return True
-        return False
+    def _report_alive(self) -> None:
+        # While the claim stands no order sends a job, which would only make a helper stop to take it.
+        self._runtime.jobs.report_alive(PLANNING, claim_of(min(self._pool)) if self._leads else None)
 
-    def _publish(self, snapshot: Snapshot, proposal: Proposal, cause: str, next_round: int) -> None:
-        with self._runtime.transaction(self._connection) as tx:
-            number = publish(tx, snapshot, proposal, cause)
-            waits = record_waits(tx, snapshot, self._read_at)
-            figures = plan_figures(tx)._asdict() if number else {}
-            settle(
-                tx, self._pool, snapshot.requests, next_round if self._search_seconds(next_round) else None
-            )
-        if number:
-            self._reader.remember(proposal.version.changed, number)
-            changed = len(proposal.version.changed) + len(proposal.version.removed)
+    def _note(self, published: Published | None, figures: dict[str, float]) -> None:
+        if published:
+            number, cause, version = published
+            self._reader.remember(version.changed, number)
+            changed = len(version.changed) + len(version.removed)
             what = {"version": number, "cause": cause, "pool": min(self._pool), "routes_changed": changed}
-            log.info("Published", extra={"fields": what | waits | figures})
+            log.info("Published", extra={"fields": what | figures})
+
+
+def _figures(tx: Transaction, published: Published | None) -> dict[str, float]:
+    return plan_figures(tx)._asdict() if published else {}
+
+
+def _changed_pieces(published: Published | None) -> list[Piece]:
+    return (
+        [Piece(route.id, published.number, True) for route in published.version.changed] if published else []
+    )

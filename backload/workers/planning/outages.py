@@ -3,13 +3,14 @@
 import logging
 from datetime import timedelta
 
-from sqlalchemy import ARRAY, Uuid, any_, func, literal, select, update
+from sqlalchemy import func, select, update
 
 from backload.app.consignments.tables import ConsignmentRow
 from backload.app.planning.tables import PlanningFailureRow, PlanRequestRow
 from backload.app.runtime import Transaction
+from backload.app.schedules.placements import among_loads
 from backload.solver.travel import RoadsUnavailable
-from backload.workers.planning.requests import among, put_off, settle
+from backload.workers.planning.requests import among, ask_for_search, put_off
 from backload.workers.planning.snapshot import Snapshot
 
 log = logging.getLogger(__name__)
@@ -23,10 +24,10 @@ def wait_for_roads(tx: Transaction, snapshot: Snapshot, error: RoadsUnavailable)
     trouble, pool, until = str(error), min(snapshot.pool), tx.now + RETRY_AFTER
     _tell_the_operator(tx, pool, f"New work is waiting, and the plan stands. {trouble}")
     unplaced = [load.id for load in snapshot.loads.values() if load.standing.route_id is None]
-    if not snapshot.requests:
-        settle(tx, snapshot.pool, (), None)
+    if snapshot.is_search:
+        ask_for_search(tx, snapshot.pool, None)
     elif unplaced:
-        held = update(ConsignmentRow).where(ConsignmentRow.id == any_(literal(unplaced, ARRAY(Uuid))))
+        held = update(ConsignmentRow).where(among_loads(unplaced))
         tx.session.execute(held.values(held_until=until), execution_options={"synchronize_session": False})
         first = select(func.min(PlanRequestRow.requested_at)).where(among(snapshot.requests))
         since = tx.session.scalar(first) or tx.now

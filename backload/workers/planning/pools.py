@@ -22,12 +22,14 @@ def live_pools(tx: Transaction) -> dict[str, Pool]:
         .where(RouteRow.open_until > tx.now, ConsignmentRow.carrier_id != RouteRow.carrier_id)
         .distinct()
     )
-    return pools_by_carrier(load_setup(tx), links)
+    setup = load_setup(tx)
+    apart = [(owner, haulier) for owner, haulier in links if haulier not in setup.pools[owner]]
+    return pools_by_carrier(setup.carriers, setup.cooperation, apart)
 
 
 @contextmanager
-def holding_pool(runtime: Runtime, connection: Connection, carrier: str) -> Iterator[Pool | None]:
-    """The carrier's pool, or None if another job has it.
+def holding_pool(runtime: Runtime, connection: Connection, carrier: str) -> Iterator[tuple[Pool, bool]]:
+    """The carrier's pool, and whether this job has it or another does.
 
     Each carrier has a lock, so pools that merge or split cannot be planned twice. The locks belong to the
     connection that publishes, so they die with their holder, and one who has lost them cannot publish.
@@ -35,11 +37,13 @@ def holding_pool(runtime: Runtime, connection: Connection, carrier: str) -> Iter
     try:
         with runtime.transaction(connection) as tx:
             pool = live_pools(tx).get(carrier, Pool())
-            held = pool and all(
+            held = bool(pool) and all(
                 tx.session.scalar(select(func.pg_try_advisory_lock(_LOCK_SPACE, func.hashtext(member))))
                 for member in sorted(pool)
             )
-        yield pool if held else None
+            if not held:
+                tx.session.execute(select(func.pg_advisory_unlock_all()))
+        yield pool, held
     finally:
         if not connection.invalidated:
             connection.rollback()

@@ -1,9 +1,12 @@
 """Publishes a proposal in one transaction, unless the world has moved on since its snapshot."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Set
+from dataclasses import dataclass
 from datetime import datetime
+from typing import NamedTuple
 
-from sqlalchemy import func, select
+from sqlalchemy import not_, select
 
 from backload.app.access.caller import SYSTEM
 from backload.app.carriers.shifts import shift_holding
@@ -17,33 +20,40 @@ from backload.app.setup.revisions import latest_revision
 from backload.solver.check.fixed import horizon_faults
 from backload.solver.horizon import horizon_at
 from backload.solver.instructions import Instructions
-from backload.solver.model import Interval, Route, Version
+from backload.solver.model import Interval, Key, Route, Version
+from backload.workers.planning.salvage import without
 from backload.workers.planning.snapshot import Snapshot
 from backload.workers.planning.solve import Proposal
+
+Changes = Mapping[str, Route | None]
 
 
 class Stale(Exception):
     """Nothing was published. Plan again from a new snapshot."""
 
 
-def publish(tx: Transaction, snapshot: Snapshot, proposal: Proposal, cause: str) -> int | None:
-    """The new version's number, or None if the proposal changes nothing."""
+class Published(NamedTuple):
+    number: int
+    cause: str
+    version: Version
+
+
+def publish(tx: Transaction, snapshot: Snapshot, proposal: Proposal, cause: str) -> Published | None:
+    """None if the proposal changes nothing. Of a search, whatever has not been overtaken is published."""
     if proposal.is_empty:
         return None
     take_lock(tx.session, Lock.PLAN)
     if latest_revision(tx) != snapshot.setup.revision:
         raise Stale("the rules, fleets or cooperation have changed")
-    after: dict[str, Route | None] = dict.fromkeys(proposal.version.removed)
-    after |= {route.id: route for route in proposal.version.changed}
-    _require_same_routes(tx, snapshot, after)
-    _require_same_loads(tx, snapshot, proposal)
 
     # Read after the wait for the lock. Another machine's clock may be a little ahead of this one.
     latest = latest_version(tx)
     moments = [tx.runtime.clock(), *(load.received_at for load in snapshot.scenario.consignments)]
     as_of = max([*moments, latest.as_of] if latest else moments).replace(microsecond=0)
-    if as_of > proposal.version.as_of:
-        _require_still_unfixed(snapshot, after, as_of)
+    while clash := _clash(tx, snapshot, proposal, as_of):
+        proposal = without(snapshot, proposal, clash.routes, clash.loads)
+        if proposal.is_empty or not snapshot.is_search:
+            raise Stale(clash.cause)
 
     version = proposal.version.model_copy(update={"as_of": as_of})
     number = record_version(
@@ -56,50 +66,77 @@ def publish(tx: Transaction, snapshot: Snapshot, proposal: Proposal, cause: str)
         off_route=[left_out(entry, snapshot.loads) for entry in proposal.unscheduled],
         loads=snapshot.loads,
     )
-    _require_vehicles(tx, snapshot, version)
-    return number
+    return Published(number, cause, version)
 
 
-def _require_same_routes(tx: Transaction, snapshot: Snapshot, after: Mapping[str, Route | None]) -> None:
+@dataclass(frozen=True)
+class _Clash:
+    cause: str
+    routes: Set[str] = frozenset()
+    loads: Set[Key] = frozenset()
+
+
+def _clash(tx: Transaction, snapshot: Snapshot, proposal: Proposal, now: datetime) -> _Clash | None:
+    after: dict[str, Route | None] = dict.fromkeys(proposal.version.removed)
+    after |= {route.id: route for route in proposal.version.changed}
+    if routes := _changed_routes(tx, snapshot, after):
+        return _Clash(f"route {min(routes)} has changed", routes)
+    if loads := _changed_loads(tx, snapshot, proposal):
+        return _Clash("a consignment has changed", loads=loads)
+    if now > proposal.version.as_of and (routes := _newly_fixed(snapshot, after, now)):
+        return _Clash(f"a stop on route {min(routes)} has become fixed", routes)
+    if routes := _without_vehicles(tx, snapshot, after):
+        return _Clash(f"no vehicle is left for route {min(routes)}", routes)
+    return None
+
+
+def _changed_routes(tx: Transaction, snapshot: Snapshot, after: Changes) -> set[str]:
     unlocked = select(RouteRow.id, RouteRow.version).where(among_routes(after), ~RouteRow.locked)
     stored = dict(tx.session.execute(unlocked).all())
-    for name in after:
-        if stored.get(name) != snapshot.route_versions.get(name):
-            raise Stale(f"route {name} has changed")
+    return {name for name in after if stored.get(name) != snapshot.route_versions.get(name)}
 
 
-def _require_same_loads(tx: Transaction, snapshot: Snapshot, proposal: Proposal) -> None:
+def _changed_loads(tx: Transaction, snapshot: Snapshot, proposal: Proposal) -> set[Key]:
     keys = [key for route in proposal.version.changed for key in route.keys]
     keys += (entry.key for entry in proposal.unscheduled)
-    expected = {load.id: load for load in map(snapshot.loads.__getitem__, keys)}
-    if lock_loads(tx, expected) != expected:
-        raise Stale("a consignment has changed")
+    expected = {key: snapshot.loads[key] for key in keys}
+    stored = lock_loads(tx, (load.id for load in expected.values()))
+    return {key for key, load in expected.items() if stored.get(load.id) != load}
 
 
-def _require_still_unfixed(snapshot: Snapshot, after: Mapping[str, Route | None], now: datetime) -> None:
+def _newly_fixed(snapshot: Snapshot, after: Changes, now: datetime) -> set[str]:
     horizon = horizon_at(now, snapshot.setup.rules)
-    for name, route in after.items():
-        if any(horizon_faults(name, snapshot.routes.get(name), route, horizon)):
-            raise Stale(f"a stop on route {name} has become fixed")
+    return {
+        name
+        for name, route in after.items()
+        if any(horizon_faults(name, snapshot.routes.get(name), route, horizon))
+    }
 
 
-def _require_vehicles(tx: Transaction, snapshot: Snapshot, version: Version) -> None:
-    """Counts what is now stored in each shift that a route has joined: another may have joined it too."""
+def _without_vehicles(tx: Transaction, snapshot: Snapshot, after: Changes) -> set[str]:
+    """The routes that would join a shift and overfill it: another may have joined it since the snapshot."""
     setup = snapshot.setup
-    joined: dict[tuple[str, Interval], int] = {}
-    for route in version.changed:
+    joining: defaultdict[tuple[str, Interval], set[str]] = defaultdict(set)
+    starts: defaultdict[str, list[datetime]] = defaultdict(list)
+    for route in filter(None, after.values()):
         fleet, old = setup.fleets[route.fleet], snapshot.routes.get(route.id)
+        starts[fleet.id].append(route.start)
         if fleet.vehicles is not None and (shift := shift_holding(route, fleet, setup.zone)):
             was_there = old and old.fleet == route.fleet and shift.start <= old.start < shift.end
             if not was_there:
-                joined[fleet.id, shift] = fleet.vehicles
-    withdrawn = Instructions(withdrawn=withdrawn_vehicles(tx) if joined else {})
-    for (fleet_id, shift), vehicles in joined.items():
-        vehicles -= withdrawn.withdrawn_from(fleet_id, shift)
-        inside = (
-            RouteRow.fleet_id == fleet_id,
-            RouteRow.starts_at >= shift.start,
-            RouteRow.starts_at < shift.end,
-        )
-        if tx.session.execute(select(func.count()).where(*inside)).scalar_one() > vehicles:
-            raise Stale(f"fleet {fleet_id} has no vehicle left")
+                joining[fleet.id, shift].add(route.id)
+    if not joining:
+        return set()
+    staying = select(RouteRow.fleet_id, RouteRow.starts_at).where(
+        RouteRow.fleet_id.in_({fleet_id for fleet_id, _ in joining}),
+        RouteRow.starts_at >= min(shift.start for _, shift in joining),
+        not_(among_routes(after)),
+    )
+    for fleet_id, start in tx.session.execute(staying):
+        starts[fleet_id].append(start)
+    withdrawn, unseated = Instructions(withdrawn=withdrawn_vehicles(tx)), set()
+    for (fleet_id, shift), names in joining.items():
+        used = sum(shift.start <= start < shift.end for start in starts[fleet_id])
+        if used + withdrawn.withdrawn_from(fleet_id, shift) > (setup.fleets[fleet_id].vehicles or 0):
+            unseated |= names
+    return unseated

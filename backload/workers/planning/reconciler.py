@@ -1,7 +1,10 @@
 """Finds pools that need a plan and have no live job, so that a lost job or an empty Redis loses nothing."""
 
 from backload.app.jobs import PLANNING
-from backload.app.planning.service import claim_of, wake
+from backload.app.planning.service import PLAN_JOB, claim_of, wake
+from backload.app.schedules.outline import is_large
+from backload.app.schedules.reader import PlanReader
+from backload.app.setup.revisions import load_setup
 from backload.workers.planning.pools import is_being_planned, live_pools
 from backload.workers.planning.requests import due_requests
 from backload.workers.process import WorkerProcess
@@ -16,9 +19,13 @@ def reconcile(process: WorkerProcess) -> None:
         due = due_requests(tx)
         pools = live_pools(tx) if due else {}
         unattended = [request for request in due if not is_being_planned(tx, request.carrier)]
-    if not unattended:
-        return
-    idle = not process.jobs_waiting()
+        idle = bool(due) and not process.jobs_waiting()
+        searches = (pools[request.carrier] for request in due if not request.urgent)
+        if idle and not unattended:
+            for pool in searches:
+                if is_large(tx, PlanReader(pool), load_setup(tx)):
+                    jobs.send(PLANNING, PLAN_JOB, min(pool))  # to help the job that leads
+                    return
     wanted = [request for request in unattended if request.urgent]
     if idle and not wanted:
         # One at a time, since a search gives way to any job that is waiting.

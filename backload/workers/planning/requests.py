@@ -1,6 +1,7 @@
 """The worker's side of the requests for a plan: reading them, settling them, and asking for searches."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Set
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from backload.app.planning.pools import Pool
 from backload.app.planning.service import is_due
 from backload.app.planning.tables import PlanRequestRow
 from backload.app.runtime import Transaction
+from backload.app.settings import Settings
 
 QUIET_PAUSES = (5, 15, 45, 135)
 """Seconds before each further search that follows fruitless ones. After the last, the pool is left be."""
@@ -19,6 +21,40 @@ class Due(NamedTuple):
     carrier: str
     urgent: bool
     """Something has changed, as against a search being wanted."""
+
+
+class Request(NamedTuple):
+    route: str | None
+    """One to timetable afresh."""
+    made_at: datetime
+
+
+@dataclass(frozen=True)
+class Asked:
+    """What a plan is to answer."""
+
+    urgent: Mapping[int, Request]
+    quiet_round: int | None
+    """Set if the plan is to be a search."""
+    disturbed: Set[str]
+    """Every route that waits to be timetabled afresh, whether by this plan or a later one."""
+
+    @property
+    def is_due(self) -> bool:
+        return bool(self.urgent) or self.quiet_round is not None
+
+    def only_a_search(self, quiet_round: int) -> "Asked":
+        return Asked({}, quiet_round, self.disturbed)
+
+
+def read_requests(tx: Transaction, pool: Pool) -> Asked:
+    row = PlanRequestRow
+    query = select(row.id, row.route_id, row.requested_at, row.quiet_round, is_due(tx.now).label("is_due"))
+    found = tx.session.execute(query.where(row.carrier_id.in_(pool)).order_by(row.id)).all()
+    due = [each for each in found if each.is_due]
+    urgent = {each.id: Request(each.route_id, each.requested_at) for each in due if each.quiet_round is None}
+    quiet_round = None if urgent else min((each.quiet_round for each in due), default=None)
+    return Asked(urgent, quiet_round, {each.route_id for each in found if each.route_id})
 
 
 def due_requests(tx: Transaction) -> list[Due]:
@@ -39,18 +75,39 @@ def has_news(tx: Transaction, pool: Pool) -> bool:
     return tx.session.scalar(urgent.limit(1)) is not None
 
 
-def settle(tx: Transaction, pool: Pool, seen: Collection[int], next_round: int | None) -> None:
-    """Delete the requests that a plan has answered, and ask for the next search, if there is to be one."""
-    searches = PlanRequestRow.carrier_id.in_(pool) & PlanRequestRow.quiet_round.is_not(None)
-    tx.session.execute(delete(PlanRequestRow).where(among(seen) | searches))
-    if next_round is None or next_round > len(QUIET_PAUSES):
-        return
-    not_before = tx.now + timedelta(seconds=QUIET_PAUSES[next_round - 1]) if next_round else None
-    tx.session.add(
-        PlanRequestRow(
-            carrier_id=min(pool), requested_at=tx.now, not_before=not_before, quiet_round=next_round
+def settle(tx: Transaction, answered: Collection[int]) -> None:
+    tx.session.execute(delete(PlanRequestRow).where(among(answered)))
+
+
+def search_seconds(settings: Settings, quiet_round: int) -> float:
+    return settings.quiet_seconds if quiet_round else settings.improve_seconds
+
+
+def pause_before(settings: Settings, quiet_round: int) -> timedelta | None:
+    """None if there is to be no such search."""
+    if quiet_round > len(QUIET_PAUSES) or not (
+        settings.improve_seconds and search_seconds(settings, quiet_round)
+    ):
+        return None
+    return timedelta(seconds=QUIET_PAUSES[quiet_round - 1] if quiet_round else 0)
+
+
+def ask_for_round(tx: Transaction, pool: Pool, quiet_round: int) -> None:
+    """For that search of the series after its pause, if the series goes so far."""
+    pause = pause_before(tx.runtime.settings, quiet_round)
+    ask_for_search(tx, pool, None if pause is None else quiet_round, tx.now + pause if pause else None)
+
+
+def ask_for_search(
+    tx: Transaction, pool: Pool, quiet_round: int | None, not_before: datetime | None = None
+) -> None:
+    """In place of any that was wanted before. With no round, none is wanted."""
+    row = PlanRequestRow
+    tx.session.execute(delete(row).where(row.carrier_id.in_(pool), row.quiet_round.is_not(None)))
+    if quiet_round is not None:
+        tx.session.add(
+            row(carrier_id=min(pool), requested_at=tx.now, not_before=not_before, quiet_round=quiet_round)
         )
-    )
 
 
 def put_off(

@@ -56,4 +56,4 @@ def _is_news(entry: Unscheduled, snapshot: Snapshot) -> bool:
     if load.standing.reason != entry.reason or load.planned_revision != load.revision:
         return True
     # The wording may drift with the clock, which is not worth a version when nothing has happened.
-    return bool(snapshot.requests) and load.standing.detail != entry.detail
+    return not snapshot.is_search and load.standing.detail != entry.detail

@@ -5,6 +5,8 @@ import logging
 from sqlalchemy.exc import InterfaceError, OperationalError
 
 from backload.app.planning.service import claim_of, wake
+from backload.solver.planner import replan
+from backload.workers.planning.isolation import isolated
 from backload.workers.planning.job import plan_pool
 from backload.workers.planning.requests import due_requests
 from backload.workers.process import WorkerProcess
@@ -16,7 +18,10 @@ def plan(carrier: str) -> None:
     process = WorkerProcess.current
     runtime = process.runtime
     try:
-        pool = plan_pool(runtime, carrier, give_way=lambda: process.stopping or process.jobs_waiting())
+        solver = isolated(replan) if process.has_seen_a_crash else replan
+        pool = plan_pool(
+            runtime, carrier, give_way=lambda: process.stopping or process.jobs_waiting(), solver=solver
+        )
         if pool is None:
             return
         # Orders that came while the claim stood sent no job, so look again after giving it up.

@@ -49,12 +49,6 @@ def work_once(runtime: Runtime, give_way: Callable[[], bool] = lambda: False) ->
     return True
 
 
-def work_off(runtime: Runtime) -> None:
-    """Do every waiting task here and now, with no queue."""
-    while work_once(runtime):
-        pass
-
-
 def has_free_task(tx: Transaction) -> bool:
     waiting = tx.session.execute(select(func.count()).where(Task.result.is_(None))).scalar_one()
     taken = text(

@@ -1,0 +1,157 @@
+"""Where and when a pool's open work is, without its details: enough to pick out a part of a large pool."""
+
+import math
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, NamedTuple
+from uuid import UUID
+
+import numpy as np
+from numpy.typing import NDArray
+from sqlalchemy import ColumnElement, DateTime, Double, Text, cast, func, select
+
+from backload.app.consignments.tables import ConsignmentRow
+from backload.app.runtime import Transaction
+from backload.app.schedules.reader import PlanReader, on_routes
+from backload.app.setup.revisions import Setup
+from backload.solver.model import Order
+
+KM_FOR_AN_HOUR = 20
+"""Work an hour apart counts as this far apart, so a part keeps to a day before it keeps to a region."""
+_KM_FOR_A_DEGREE = 111.2
+_SEEDS_AT_ONCE = 32
+
+Spots = NDArray[np.float32]
+"""Each row is a stop's east, north, earliest and latest, all in kilometres."""
+
+
+class Piece(NamedTuple):
+    """What a part takes whole: an open route, or a consignment that is on none."""
+
+    name: str
+    stamp: int
+    """The route's version, or the consignment's revision."""
+    is_route: bool
+
+
+@dataclass(frozen=True)
+class Part:
+    pieces: tuple[Piece, ...]
+
+    @property
+    def routes(self) -> set[str]:
+        return {piece.name for piece in self.pieces if piece.is_route}
+
+    @property
+    def loose(self) -> list[UUID]:
+        return [UUID(piece.name) for piece in self.pieces if not piece.is_route]
+
+
+def is_large(tx: Transaction, reader: PlanReader, setup: Setup) -> bool:
+    """Whether the pool is planned a part at a time."""
+    work = on_routes(head.id for head in reader.heads(tx, setup) if head.is_open(tx.now))
+    count = tx.session.execute(select(func.count()).where(work | reader.loose(tx, setup))).scalar_one()
+    return count > 2 * tx.runtime.settings.part_size
+
+
+class Outline:
+    def __init__(self, tx: Transaction, reader: PlanReader, setup: Setup) -> None:
+        self._now, self._room, row = tx.now, tx.runtime.settings.part_size, ConsignmentRow
+        self.heads = reader.heads(tx, setup)
+        self.pieces = {
+            head.id: Piece(head.id, head.version, True) for head in self.heads if head.is_open(tx.now)
+        }
+        self.new: dict[str, datetime] = {}
+        """When each consignment that no plan has yet answered was received, earliest first."""
+        is_new = (row.state == "received") | (row.planned_revision != row.revision)
+        name = func.coalesce(row.route_id, cast(row.id, Text))
+        query = select(name, row.revision, is_new, row.received_at, *_ends(tx.now))
+        which = on_routes(self.pieces) | reader.loose(tx, setup)
+        loads = tx.session.connection().execute(query.where(which).order_by(row.sequence + 0)).all()
+        for piece, revision, unanswered, received_at, *_ in loads:
+            if piece not in self.pieces:
+                self.pieces[piece] = Piece(piece, revision, False)
+                if unanswered:
+                    self.new[piece] = received_at
+        self._numbers = {piece: number for number, piece in enumerate(self.pieces)}
+        self._owners = np.repeat(np.array([self._numbers[load[0]] for load in loads], int), 2)
+        self._spots = _in_kilometres([load[4:] for load in loads])
+        self._sizes = np.bincount(self._owners, minlength=len(self.pieces)) // 2
+
+    def as_many_as_fit(self, names: Iterable[str]) -> list[str]:
+        """The first of these pieces, up to a part's worth of consignments."""
+        taken, room = [], self._room
+        for name in names:
+            if room <= 0:
+                break
+            taken.append(name)
+            room -= max(1, self._sizes[self._numbers[name]])
+        return taken
+
+    def routes_near(self, names: Collection[str]) -> list[str]:
+        """A part's worth of the other routes that call nearest to either end of any load of these."""
+        seeds = self._spots[np.isin(self._owners, [self._numbers[name] for name in names])]
+        return self._routes_near(seeds, set(names))
+
+    def routes_near_order(self, order: Order) -> list[str]:
+        ends = (order.pickup, order.deliveries[-1])
+        spots = [
+            (*stop.location.point, *((at - self._now).total_seconds() for at in (stop.earliest, stop.latest)))
+            for stop in ends
+        ]
+        return self._routes_near(_in_kilometres(spots), ())
+
+    def pieces_like(self, name: str, without: Collection[str]) -> list[str]:
+        """A part's worth of the pieces whose middles, in place and time, are nearest to this one's."""
+        east, north, earliest, latest = self._spots.T
+        sums = [
+            np.bincount(self._owners, axis, len(self.pieces)) for axis in (east, north, earliest + latest)
+        ]
+        middles = np.array(sums).T / np.maximum(2 * self._sizes, 1)[:, None] / (1, 1, 2)
+        distances = np.linalg.norm(middles - middles[self._numbers[name]], axis=1)
+        distances[self._numbers[name]] = -1
+        return self.as_many_as_fit(
+            piece.name for piece in self._ranked(distances) if piece.name not in without
+        )
+
+    def part(self, names: Iterable[str]) -> Part:
+        return Part(tuple(self.pieces[name] for name in dict.fromkeys(names)))
+
+    def _routes_near(self, seeds: Spots, without: Collection[str]) -> list[str]:
+        if not len(seeds):
+            return []
+        east, north, earliest, latest = np.ascontiguousarray(self._spots.T)
+        nearest = np.full(len(east), np.inf, np.float32)
+        for first in range(0, len(seeds), _SEEDS_AT_ONCE):
+            x, y, opens, closes = seeds[first : first + _SEEDS_AT_ONCE].T[..., None]
+            gap = np.maximum(np.maximum(opens - latest, earliest - closes), 0)
+            nearest = np.minimum(nearest, ((x - east) ** 2 + (y - north) ** 2 + gap**2).min(axis=0))
+        # A lorry that is out with no load has no spot to be judged by, and is always worth asking.
+        distances = np.where(self._sizes > 0, np.inf, 0)
+        np.minimum.at(distances, self._owners, nearest)
+        routes = (piece.name for piece in self._ranked(distances) if piece.is_route)
+        return self.as_many_as_fit(name for name in routes if name not in without)
+
+    def _ranked(self, distances: NDArray[np.float64]) -> Iterable[Piece]:
+        return map(list(self.pieces.values()).__getitem__, np.argsort(distances, kind="stable"))
+
+
+def _ends(now: datetime) -> Iterable[ColumnElement[float]]:
+    """For the pickup and the last drop: lat, lon, and the seconds from now to its time or to its window."""
+    row = ConsignmentRow
+    for path, planned in ((("pickup",), row.collected_at), (("deliveries", "-1"), row.delivered_at)):
+        for axis in ("lat", "lon"):
+            yield row.content[*path, "location", axis].as_float()
+        for end in ("earliest", "latest"):
+            moment = func.coalesce(
+                planned, cast(row.content[*path, end].as_string(), DateTime(timezone=True))
+            )
+            yield func.date_part("epoch", moment - now, type_=Double)
+
+
+def _in_kilometres(rows: Sequence[Sequence[Any]]) -> Spots:
+    lat, lon, earliest, latest = np.array(rows, float).reshape(-1, 4).T
+    east = lon * np.cos(lat * math.pi / 180)
+    times = np.array([earliest, latest]) * KM_FOR_AN_HOUR / 3600
+    return np.array([east * _KM_FOR_A_DEGREE, lat * _KM_FOR_A_DEGREE, *times], np.float32).T
