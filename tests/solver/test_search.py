@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from backload.solver.budget import Budget, Method
@@ -13,6 +14,8 @@ from backload.solver.problem.problem import Problem
 from backload.solver.problem.situation import Situation
 from backload.solver.search import methods, packing, room
 from backload.solver.search.pace import Pace
+from backload.solver.search.scarcity import Tolls
+from backload.solver.search.tuning import TollTerms, Tuning
 from tests.check.cases import at, load, span
 from tests.solver.cases import ROAD, booked, day, random_days, solve
 
@@ -114,3 +117,29 @@ def test_set_packing_joins_the_good_halves_of_two_plans():
     space.begin_search(space.arrays["consignments"]["route"] >= 0)
     packing.recombine(space, None)
     assert sorted(tour.nodes for tour in space.tours()) == [(0, 2, 3, 1), (4, 6, 7, 5)]
+
+
+def test_tolls_fall_on_the_vehicles_that_unscheduled_work_waits_for_and_leave_no_trace():
+    loads = [load(name, pickup=booked(100), shareable=False, drop={"pallets": 10}) for name in "AB"]
+    problem = encoded(day(*loads, fleet=ONE_LORRY, cooperation={"groups": [["ann", "bob"]]}))
+    space, lorries = problem.space, [problem.vehicles.by_shift[f"{name}-artic", 0] for name in ("ann", "bob")]
+    methods.construct(space, [0, 1], Pace(Budget(iterations=0)), None)
+    space.begin_search(np.zeros(2, bool))
+    rates, tours = space.arrays["vehicles"]["per_metre"].copy(), space.tours()
+    tolls = Tolls(space)
+    tolls.levy(3)
+    assert (space.arrays["vehicles"]["per_metre"][lorries] / rates[lorries]).tolist() == [4, 1]
+    assert space.state.totals.cost > tours[0].cost
+    tolls.lift()
+    assert (space.tours(), space.arrays["vehicles"]["per_metre"].tolist()) == (tours, rates.tolist())
+
+
+def test_tolls_schedule_more_when_the_lorries_for_long_work_are_few(monkeypatch):
+    weeks = [generate_week(80, 2, seed, breaks=True, mixed_fleets=True) for seed in (1, 2, 3)]
+
+    def scheduled():
+        return sum(solve(week, iterations=2000, roads=None).scheduled for week in weeks)
+
+    with_tolls = scheduled()
+    monkeypatch.setattr(methods, "TUNING", Tuning(tolls=TollTerms(spells=0)))
+    assert with_tolls > scheduled()

@@ -24,6 +24,7 @@ from backload.solver.kernels.state import TRIAL_A, TRIAL_B, State
 
 _RANDOM, _HEAVIEST, _LONGEST, _SHORTEST, _EARLIEST, _LATEST, _TIGHTEST = range(7)
 _ORDERS = (_RANDOM, _RANDOM, _RANDOM, _RANDOM, _HEAVIEST, _LONGEST, _LONGEST, _EARLIEST, _LATEST, _TIGHTEST)
+_BEFORE_ALL = 1e11  # more than any key
 
 
 @kernel
@@ -31,6 +32,7 @@ def _sort_removed(s: State, short_of_vehicles: bool) -> None:
     order = _ORDERS[below(s, len(_ORDERS))]
     if short_of_vehicles and uniform(s) < s.tuning.shortest_share:
         order = _SHORTEST  # the most loads fit when the short ones go first
+    absent_first = s.tuning.absent_focus > 0 and uniform(s) < s.tuning.absent_focus
     for k in range(s.totals.removed):
         index = s.removed[k]
         consignment = s.consignments[index]
@@ -47,6 +49,8 @@ def _sort_removed(s: State, short_of_vehicles: bool) -> None:
             key -= consignment.first_finish
         elif order == _TIGHTEST:
             key += consignment.last_start - pickup.earliest
+        if absent_first and consignment.was_absent:
+            key -= _BEFORE_ALL
         while k > 0 and s.sort_keys[k - 1] > key:
             s.removed[k], s.sort_keys[k] = s.removed[k - 1], s.sort_keys[k - 1]
             k -= 1

@@ -76,11 +76,14 @@ def ruin(s: State) -> bool:
     totals = s.totals
     totals.mark, totals.removed = totals.mark + 1, 0
     seed = s.movable[below(s, totals.movable)]
+    focused = totals.absent > 0 and s.tuning.absent_focus > 0
+    if focused and uniform(s) < s.tuning.absent_focus:
+        seed = s.absent[below(s, totals.absent)]
     if uniform(s) < s.tuning.related_share:
         _choose_related(s, seed)
     else:
         _choose_strings(s, seed)
-    if totals.absent > 0:
+    for _ in range(min(totals.absent, s.tuning.absent_tried if focused else 1)):
         _choose(s, s.absent[below(s, totals.absent)])
     for k in range(totals.removed):
         slot = s.consignments[s.removed[k]].route

@@ -182,6 +182,7 @@ class Tuning(Record):
     margin: float
     spare_share: float
     absent_tried: int
+    absent_focus: float
     reach: int
     shortest_share: float
     exchanges: int

@@ -17,6 +17,22 @@ class Round(NamedTuple):
 
 
 @dataclass(frozen=True)
+class TollTerms:
+    """The spells of annealing that come first while some consignments are unscheduled."""
+
+    most: float = 20
+    """The toll on the scarcest vehicle, in multiples of its rate for distance."""
+    spells: int = 7
+    spell_share: float = 0.09
+    """Of the budget, for each."""
+    patience: int = 2
+    """Fruitless spells in a row after which there are no more; one more once any has helped."""
+    first_heat: float = 1.0
+    last_heat: float = 0.4
+    absent_focus: float = 0.6
+
+
+@dataclass(frozen=True)
 class Tuning:
     mean_removed: float = 10
     """Stops taken out by an average string removal."""
@@ -47,6 +63,9 @@ class Tuning:
     """While some are unscheduled: how often the removed are put back shortest first."""
     absent_tried: int = 4
     """Unscheduled consignments near the ruin that are offered a place."""
+    absent_focus: float = 0
+    """How often a ruin is centred on an unscheduled consignment, and how often those are put in first."""
+    tolls: TollTerms = TollTerms()
     first_heat: float = 0.35
     last_heat: float = 0.015
     """The annealing temperatures, in costs of a mean consignment."""
