@@ -5,7 +5,7 @@ import pytest
 
 @pytest.fixture(scope="session")
 def servers(tmp_path_factory):
-    from backload.supervisor.servers import embedded_servers
+    from tests.support.servers import embedded_servers
 
     with embedded_servers(tmp_path_factory.mktemp("servers")) as running:
         yield running

@@ -10,8 +10,9 @@ from fastapi import Depends, Query
 from pydantic import TypeAdapter, ValidationError
 from sqlalchemy import ColumnElement, SQLColumnExpression, and_, true
 
-from backload.app.dependencies import CurrentRuntime
+from backload.app.dependencies import Tx
 from backload.app.problems import Problem
+from backload.app.setup.revisions import load_setup
 from backload.app.validation import explain
 from backload.solver.model.fields import FIRST_YEAR, LAST_YEAR, Instant
 
@@ -61,12 +62,12 @@ def _moment(field: str, text: str | None, zone: ZoneInfo, days: int) -> datetime
         raise Problem.in_field(field, f"{message}, or give a date like 2027-03-02") from None
 
 
-async def _period(
-    runtime: CurrentRuntime,
+def _period(
+    tx: Tx,
     start: Annotated[str | None, Query(alias="from", description="A local date, or a time.")] = None,
     end: Annotated[str | None, Query(alias="to", description="A local date (included), or a time.")] = None,
 ) -> Period:
-    return read_period(start, end, ZoneInfo(runtime.settings.timezone))
+    return read_period(start, end, load_setup(tx).zone) if start or end else Period()
 
 
 AskedPeriod = Annotated[Period, Depends(_period)]

@@ -9,7 +9,7 @@ from urllib.parse import quote
 from backload.supervisor.errors import StartError
 from backload.supervisor.folders import held, run_folder
 from backload.supervisor.postgres import NAME, PORT, Postgres
-from backload.supervisor.servers import running
+from backload.supervisor.server import running
 
 
 @contextmanager

@@ -3,6 +3,8 @@
 import os
 import time
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -49,6 +51,15 @@ class Server(ABC):
 
     def _predecessor_lingers(self) -> bool:
         return False
+
+
+@contextmanager
+def running(server: Server) -> Iterator[Server]:
+    try:
+        server.start()
+        yield server
+    finally:
+        server.stop()
 
 
 def wheel_folder(package: str, setting: str) -> Path:

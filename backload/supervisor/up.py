@@ -22,8 +22,7 @@ from backload.supervisor.logs import say
 from backload.supervisor.parts import Parts, compiler
 from backload.supervisor.postgres import Postgres
 from backload.supervisor.preparing import kept_operator_key, prepare_database, require_redis
-from backload.supervisor.server import Server
-from backload.supervisor.servers import running
+from backload.supervisor.server import Server, running
 from backload.supervisor.signals import ignore_signals
 from backload.supervisor.valkey import Valkey
 from backload.supervisor.watch import Watched, ending, watch

@@ -13,8 +13,8 @@ from typer.testing import CliRunner
 
 from backload.app.database import MIGRATIONS, alembic_config, known_schemas, migrate
 from backload.cli.main import build_app
-from backload.supervisor.servers import embedded_servers
 from tests.supervisor.processes import ROOT, environment, run
+from tests.support.servers import embedded_servers
 from tests.support.service import MONDAY, Site, ok, order
 
 FIRST_SCHEMA = json.loads((ROOT / "tests/data/first_schema.json").read_text())

@@ -8,12 +8,12 @@ from redis import Redis
 from sqlalchemy import NullPool, create_engine, text
 
 from backload.supervisor.errors import StartError
-from backload.supervisor.servers import embedded_servers
 from tests.supervisor.processes import alive, until
+from tests.support.servers import embedded_servers
 
 HOLD_SERVERS = """
 import pathlib, sys
-from backload.supervisor.servers import embedded_servers
+from tests.support.servers import embedded_servers
 with embedded_servers(pathlib.Path(sys.argv[1])):
     print("ready", flush=True)
     sys.stdin.read()

@@ -2,6 +2,7 @@
 
 from contextlib import closing
 from datetime import datetime
+from zoneinfo import ZoneInfo
 
 import pytest
 
@@ -173,3 +174,15 @@ def test_a_worker_given_only_the_two_urls_keeps_the_travel_model_and_the_time_zo
     assert adopted(travel="great_circle", timezone="Europe/Dublin") == ("great_circle", "Europe/Dublin")
     assert adopted() == ("great_circle", "Europe/Dublin")
     assert adopted(travel="overland") == ("overland", "Europe/Dublin")
+
+
+def test_the_api_reads_and_shows_dates_in_the_zone_that_the_workers_plan_in(site):
+    site.member("north").send(order("A"))
+    site.configure(timezone="Pacific/Honolulu")
+    site.plan()
+    site.configure(timezone="Europe/London")
+    opens = datetime.fromisoformat(order("A")["pickup"]["earliest"])
+    there = opens.astimezone(ZoneInfo("Pacific/Honolulu")).date()
+    assert there != opens.date()
+    assert len(site.operator.read("/v1/consignments", **{"from": str(there), "to": str(there)})["items"]) == 1
+    assert site.operator.read("/board/data", day=str(there))["day"]["start"] == f"{there}T00:00:00-10:00"

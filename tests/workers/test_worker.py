@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime
 
-from backload.supervisor.servers import embedded_servers
+from tests.support.servers import embedded_servers
 from tests.support.service import MONDAY, Site, order, problem
 from tests.support.service_worker import wait_for, worker
 

@@ -13,7 +13,6 @@ from backload.app.database import Lock, sharing_lock
 from backload.app.kernels import require_kernels
 from backload.app.overrides.hauliers import require_may_haul
 from backload.app.overrides.schemas import Breach, Move, MoveOutcome
-from backload.app.planning.pools import Pool
 from backload.app.problems import Problem
 from backload.app.runtime import Transaction
 from backload.app.schedules.desk import Desk, Held
@@ -25,6 +24,7 @@ from backload.app.vehicles.withdrawals import require_in_service
 from backload.app.wording import with_local_times, with_references
 from backload.solver.check import Fault
 from backload.solver.model import Key, Route
+from backload.solver.pools import Pool
 
 if TYPE_CHECKING:
     from backload.solver.by_hand import Placing

@@ -12,7 +12,6 @@ from backload.app.consignments.intake import require_plannable
 from backload.app.consignments.schemas import PostedOrder, StopTimes
 from backload.app.database import Lock, sharing_lock
 from backload.app.kernels import require_kernels
-from backload.app.planning.pools import Pool
 from backload.app.problems import Problem
 from backload.app.quotes.schemas import CostBasis, Quote
 from backload.app.runtime import Transaction
@@ -20,6 +19,7 @@ from backload.app.schedules.outline import Outline, is_large
 from backload.app.schedules.reader import PlanReader, instructions_for, on_routes, scenario_for
 from backload.app.setup.revisions import Setup, load_setup
 from backload.solver.model import Consignment, Fleet, Route, Unscheduled
+from backload.solver.pools import Pool
 from backload.solver.problem.situation import Situation
 from backload.solver.travel import Roads
 

@@ -20,13 +20,14 @@ from backload.app.reports.statements import Outcome, awaiting, first_report, see
 from backload.app.reports.tables import ClosedPeriodRow, ComparisonRow, SettledRouteRow
 from backload.app.runtime import Transaction
 from backload.app.schedules.tables import RouteRow
+from backload.app.setup.revisions import load_setup
 from backload.solver.settlement.sharing import Sharing
 
 
 def close_period(tx: Transaction, caller: Caller, closing: Closing) -> ClosedPeriod:
     """Its routes are taken as they stand now. Its statements follow when its comparison is finished."""
     caller.require(Role.OPERATOR)
-    zone = ZoneInfo(tx.runtime.settings.timezone)
+    zone = load_setup(tx).zone
     period = read_period(closing.start, closing.end, zone)
     # One closing at a time, or two that overlap could each find the dates free.
     tx.session.execute(text("LOCK TABLE settled_routes IN SHARE ROW EXCLUSIVE MODE"))

@@ -1,6 +1,5 @@
 from typing import Annotated, Any, Literal
 from uuid import UUID
-from zoneinfo import ZoneInfo
 
 from fastapi import APIRouter, Query, Response
 
@@ -11,6 +10,7 @@ from backload.app.periods import AskedPeriod
 from backload.app.reports import closing, service
 from backload.app.reports.downloads import MEDIA_TYPES, Table, download
 from backload.app.reports.schemas import ClosedPeriod, Closing, ReallocationReport
+from backload.app.setup.revisions import load_setup
 from backload.solver.settlement.sharing import Sharing
 
 router = APIRouter(prefix="/v1", tags=["reports"])
@@ -67,5 +67,4 @@ def get_statements(
 
 
 def _written(tx: Tx, report: ReallocationReport, kind: Format, table: Table) -> ReallocationReport | Response:
-    zone = ZoneInfo(tx.runtime.settings.timezone)
-    return report if kind == "json" else download(report, kind, table, zone=zone)
+    return report if kind == "json" else download(report, kind, table, zone=load_setup(tx).zone)

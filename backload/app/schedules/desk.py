@@ -7,7 +7,6 @@ from sqlalchemy import update
 
 from backload.app.access.caller import Caller
 from backload.app.consignments.tables import ConsignmentRow
-from backload.app.planning.pools import Pool
 from backload.app.planning.service import request_plan
 from backload.app.runtime import Transaction
 from backload.app.schedules.placements import Load, Placement, Standing
@@ -18,6 +17,7 @@ from backload.app.setup.revisions import Setup, load_setup
 from backload.solver.horizon import fixed_count, horizon_at
 from backload.solver.instructions import Instructions
 from backload.solver.model import Consignment, Key, Route, Version
+from backload.solver.pools import Pool
 from backload.solver.problem.situation import Situation
 
 WAITING = Standing("received")

@@ -12,7 +12,6 @@ from sqlalchemy import ARRAY, ColumnElement, Text, any_, literal, or_, select
 from backload.app.carriers.shifts import days_between, pickup_days, shifts_on
 from backload.app.consignments.status import awaits_a_route
 from backload.app.consignments.tables import ConsignmentRow
-from backload.app.planning.pools import Pool
 from backload.app.runtime import Transaction
 from backload.app.schedules.placements import LOAD_COLUMNS, Load, among_loads
 from backload.app.schedules.recording import among_routes
@@ -22,6 +21,7 @@ from backload.app.vehicles.tables import WithdrawalRow
 from backload.solver.horizon import fixed_count, horizon_at, past_handover
 from backload.solver.instructions import Instructions
 from backload.solver.model import Consignment, Key, Route, Scenario
+from backload.solver.pools import Pool
 
 
 class RouteHead(NamedTuple):

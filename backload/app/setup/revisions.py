@@ -11,12 +11,12 @@ from sqlalchemy import func, select
 
 from backload.app.carriers.schemas import CarrierDetails, FleetDetails
 from backload.app.carriers.shifts import dated_carrier
-from backload.app.planning.pools import Pool, pools_by_carrier
 from backload.app.runtime import Transaction
 from backload.app.settings import Settings
 from backload.app.setup.tables import SetupChangeRow
 from backload.solver.model import Consignment, Cooperation, Rules, Scenario, Travel
 from backload.solver.model.fields import Model
+from backload.solver.pools import Pool, pools_by_carrier
 
 Subject = Literal["carrier", "rules", "cooperation", "geography"]
 _REVISIONS_CACHED = 32

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Any
 from urllib.parse import quote
-from zoneinfo import ZoneInfo
 
 from fastapi import Depends, Request
 from fastapi.responses import HTMLResponse
@@ -67,8 +66,7 @@ class Screen:
 
     @cached_property
     def formats(self) -> Formats:
-        settings = self.tx.runtime.settings
-        return Formats(ZoneInfo(settings.timezone), settings.distance_unit)
+        return Formats(load_setup(self.tx).zone, self.tx.runtime.settings.distance_unit)
 
     @cached_property
     def liveries(self) -> dict[str, Livery]:

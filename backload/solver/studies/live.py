@@ -5,11 +5,11 @@ from datetime import datetime, timedelta
 from itertools import groupby, pairwise
 
 from pydantic import BaseModel
-from scipy.cluster.hierarchy import DisjointSet
 
 from backload.solver.budget import Budget, Method
 from backload.solver.model import Consignment, Cooperation, Fleet, Route, Rules, Scenario
 from backload.solver.planner import numbered_ids, replan
+from backload.solver.pools import pools_by_carrier
 from backload.solver.travel import Roads, roads_for
 
 
@@ -24,14 +24,10 @@ class Carried(BaseModel):
 
 def pools(scenario: Scenario) -> Iterator[Scenario]:
     """Pools share no work, so each is a scenario of its own."""
-    linked = DisjointSet(carrier.id for carrier in scenario.carriers)
-    hauliers = {carrier.id: scenario.cooperation.hauliers_for(carrier.id) for carrier in scenario.carriers}
-    for owner, partners in hauliers.items():
-        for partner in partners:
-            linked.merge(owner, partner)
-    for pool in linked.subsets():
+    cooperation, names = scenario.cooperation, (carrier.id for carrier in scenario.carriers)
+    for pool in dict.fromkeys(pools_by_carrier(names, cooperation).values()):
         # One spelling of cooperation, so that equal pools of different studies are seen to be equal.
-        permitted = {owner: tuple(sorted(hauliers[owner])) for owner in sorted(pool)}
+        permitted = {owner: tuple(sorted(cooperation.hauliers_for(owner))) for owner in sorted(pool)}
         part = {
             "carriers": tuple(carrier for carrier in scenario.carriers if carrier.id in pool),
             "consignments": tuple(load for load in scenario.consignments if load.carrier in pool),

@@ -12,7 +12,6 @@ from sqlalchemy import Connection
 
 from backload.app.jobs import PLANNING
 from backload.app.planning.figures import plan_figures
-from backload.app.planning.pools import Pool
 from backload.app.planning.service import claim_of
 from backload.app.runtime import Runtime, Transaction
 from backload.app.schedules.outline import Outline, Piece, is_large
@@ -21,6 +20,7 @@ from backload.app.setup.revisions import load_setup
 from backload.app.setup.service import adopt_settings
 from backload.solver.budget import INSERT_ONLY, Budget
 from backload.solver.planner import replan
+from backload.solver.pools import Pool
 from backload.solver.travel import RoadsUnavailable
 from backload.workers.planning.failures import PlanFailed, find_culprit, record_failure, set_aside
 from backload.workers.planning.interruption import Interruption

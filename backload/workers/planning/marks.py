@@ -14,12 +14,12 @@ from sqlalchemy import ARRAY, ColumnElement, Text, any_, cast, delete, literal, 
 from backload.app.bulk import insert_rows
 from backload.app.consignments.tables import ConsignmentRow
 from backload.app.database import Lock, take_lock
-from backload.app.planning.pools import Pool
 from backload.app.planning.tables import SearchMarkRow
 from backload.app.runtime import Transaction
 from backload.app.schedules.outline import Outline, Part, Piece
 from backload.app.schedules.reader import PlanReader
 from backload.app.setup.revisions import load_setup
+from backload.solver.pools import Pool
 from backload.workers.planning.requests import ask_for_search, pause_before, search_seconds
 
 HOLD_MARGIN = timedelta(seconds=5)

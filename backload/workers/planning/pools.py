@@ -6,10 +6,10 @@ from contextlib import contextmanager
 from sqlalchemy import Connection, func, select, text
 
 from backload.app.consignments.tables import ConsignmentRow
-from backload.app.planning.pools import Pool, pools_by_carrier
 from backload.app.runtime import Runtime, Transaction
 from backload.app.schedules.tables import RouteRow
 from backload.app.setup.revisions import load_setup
+from backload.solver.pools import Pool, pools_by_carrier
 
 _LOCK_SPACE = 0xBAC2
 

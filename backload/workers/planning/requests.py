@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from sqlalchemy import ARRAY, BigInteger, ColumnElement, any_, delete, func, literal, select, update
 
-from backload.app.planning.pools import Pool
 from backload.app.planning.service import is_due
 from backload.app.planning.tables import PlanRequestRow
 from backload.app.runtime import Transaction
 from backload.app.settings import Settings
+from backload.solver.pools import Pool
 
 QUIET_PAUSES = (5, 15, 45, 135)
 """Seconds before each further search that follows fruitless ones. After the last, the pool is left be."""

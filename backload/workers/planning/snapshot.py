@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from backload.app.planning.pools import Pool
 from backload.app.runtime import Transaction
 from backload.app.schedules.outline import Part
 from backload.app.schedules.placements import Load, among_loads
@@ -12,6 +11,7 @@ from backload.app.schedules.reader import PlanReader, instructions_for, on_route
 from backload.app.setup.revisions import Setup, load_setup
 from backload.solver.instructions import Instructions
 from backload.solver.model import Key, Route, Scenario
+from backload.solver.pools import Pool
 from backload.workers.planning.requests import Asked
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from backload.supervisor.folders import held, run_folder
 from backload.supervisor.postgres import Postgres
-from backload.supervisor.server import Server
+from backload.supervisor.server import Server, running
 from backload.supervisor.valkey import Valkey
 
 
@@ -23,15 +23,6 @@ class Servers:
     @property
     def redis_url(self) -> str:
         return self.valkey.url
-
-
-@contextmanager
-def running(server: Server) -> Iterator[Server]:
-    try:
-        server.start()
-        yield server
-    finally:
-        server.stop()
 
 
 @contextmanager
