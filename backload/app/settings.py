@@ -49,7 +49,7 @@ class Settings(BaseSettings):
     search_iterations: int | None = Field(None, ge=0)
     """Counts every search in iterations instead of seconds, which makes it repeatable."""
     part_size: int = Field(300, ge=1, le=2000)
-    """A pool with over twice this many consignments open is planned in parts of about this many."""
+    """A pool with over twice this many consignments open is planned a part at a time."""
 
     @field_validator("timezone")
     @classmethod

@@ -137,13 +137,26 @@ def test_every_route_is_searched_in_turn_and_then_the_pool_is_left_be(site, nort
         solver.searched.clear()
         site.plan(solver=solver)
         counts.append(len(set().union(*solver.searched)))
-        assert all(len(seen) == 2 for seen in solver.searched)
+        assert all(len(seen) == 4 for seen in solver.searched)
     assert counts == [6, 0, 6, 6, 6, 6, 0]
     assert site.scalar("SELECT count(*) FROM plan_requests") == 0
 
     north.send(full_load("AGAIN", 6))
     site.plan(solver=solver)
-    assert solver.searched == [{"AGAIN", "D6"}]
+    assert solver.searched == [{"AGAIN", "D6", "D5", "D4"}]
+
+
+def test_a_search_takes_the_next_days_work_nearby_before_the_same_days_far_off(site, north):
+    towns = [("York", "Hull"), ("Bath", "Swindon")]
+    for ends in towns:
+        for day in range(1, 5):
+            north.send(full_load(f"{ends[0]}{day}", day, *ends))
+    place_only(site)
+    solver = watched()
+    site.plan(solver=solver)
+    assert sorted(map(sorted, solver.searched)) == [
+        [f"{town}{day}" for day in range(1, 5)] for town in ("Bath", "York")
+    ]
 
 
 def test_a_second_job_searches_what_the_first_does_not_hold(site, week):

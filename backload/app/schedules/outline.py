@@ -18,7 +18,11 @@ from backload.app.setup.revisions import Setup
 from backload.solver.model import Order
 
 KM_FOR_AN_HOUR = 20
-"""Work an hour apart counts as this far apart, so a part keeps to a day before it keeps to a region."""
+"""In placing an order, work an hour away counts as this far away, so a part keeps to the order's day."""
+SEARCH_KM_FOR_AN_HOUR = 3
+"""A search keeps to a region instead, as much of its gain is from joining one day's work to the next."""
+SEARCH_PARTS = 2
+"""How many parts' worth a search takes. A pool that is no larger is planned whole."""
 _KM_FOR_A_DEGREE = 111.2
 _SEEDS_AT_ONCE = 32
 
@@ -52,7 +56,7 @@ def is_large(tx: Transaction, reader: PlanReader, setup: Setup) -> bool:
     """Whether the pool is planned a part at a time."""
     work = on_routes(head.id for head in reader.heads(tx, setup) if head.is_open(tx.now))
     count = tx.session.execute(select(func.count()).where(work | reader.loose(tx, setup))).scalar_one()
-    return count > 2 * tx.runtime.settings.part_size
+    return count > SEARCH_PARTS * tx.runtime.settings.part_size
 
 
 class Outline:
@@ -79,9 +83,9 @@ class Outline:
         self._spots = _in_kilometres([load[4:] for load in loads])
         self._sizes = np.bincount(self._owners, minlength=len(self.pieces)) // 2
 
-    def as_many_as_fit(self, names: Iterable[str]) -> list[str]:
-        """The first of these pieces, up to a part's worth of consignments."""
-        taken, room = [], self._room
+    def as_many_as_fit(self, names: Iterable[str], parts: int = 1) -> list[str]:
+        """The first of these pieces, up to so many parts' worth of consignments."""
+        taken, room = [], parts * self._room
         for name in names:
             if room <= 0:
                 break
@@ -103,17 +107,17 @@ class Outline:
         return self._routes_near(_in_kilometres(spots), ())
 
     def pieces_like(self, name: str, without: Collection[str]) -> list[str]:
-        """A part's worth of the pieces whose middles, in place and time, are nearest to this one's."""
+        """For a search: the pieces whose middles, in place and time, are nearest to this one's."""
         east, north, earliest, latest = self._spots.T
         sums = [
             np.bincount(self._owners, axis, len(self.pieces)) for axis in (east, north, earliest + latest)
         ]
-        middles = np.array(sums).T / np.maximum(2 * self._sizes, 1)[:, None] / (1, 1, 2)
+        middles = np.array(sums).T / np.maximum(2 * self._sizes, 1)[:, None]
+        middles[:, 2] *= SEARCH_KM_FOR_AN_HOUR / KM_FOR_AN_HOUR / 2
         distances = np.linalg.norm(middles - middles[self._numbers[name]], axis=1)
         distances[self._numbers[name]] = -1
-        return self.as_many_as_fit(
-            piece.name for piece in self._ranked(distances) if piece.name not in without
-        )
+        nearest = (piece.name for piece in self._ranked(distances) if piece.name not in without)
+        return self.as_many_as_fit(nearest, SEARCH_PARTS)
 
     def part(self, names: Iterable[str]) -> Part:
         return Part(tuple(self.pieces[name] for name in dict.fromkeys(names)))
