@@ -132,14 +132,18 @@ class Faults:
         return time.monotonic()
 
     def _with_a_bug(self, kind: str) -> float:
+        """From the second round, the orders of earlier rounds are on routes, and bring out the bug too."""
         service = self._service
         reference = f"{kind}-{len(self._sender.answers)}"
         order = self._week.consignments[0].model_dump(mode="json") | {"reference": reference}
         with service.outside_worker("buggy", sys.executable, "-c", WORKER_WITH_A_BUG), service.unattended():
             end(service.planners(), signal.SIGTERM)
+            posted_at = time.monotonic()
             self._sender.post(order)
             wait_until(lambda: reference in str(service.read("/v1/planner")["failures"]), "it to be blamed")
             wait_for_planning(service, self._sender, time.monotonic())
+            if self._timed and (seconds := time.monotonic() - posted_at) > RESUME_SECONDS:
+                raise Broken(f"Other orders waited {seconds:.1f} s for the one on which the solver fails.")
             if service.read("/v1/consignments", reference=reference)["items"][0]["status"] != "received":
                 raise Broken("The order on which the solver fails was not set aside.")
         return time.monotonic()

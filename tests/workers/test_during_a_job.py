@@ -4,6 +4,8 @@ import os
 import signal
 from datetime import datetime, timedelta
 
+import pytest
+
 from backload.solver.budget import INSERT_ONLY
 from backload.solver.model import Plan
 from backload.solver.planner import replan
@@ -158,3 +160,39 @@ def test_an_order_that_crashes_the_solver_is_set_aside_like_one_that_raises(site
     ]
     [failure] = site.operator.read("/v1/planner")["failures"]
     assert "SolverCrashed('exit code -9'). Set aside: consignment north/R1" in failure["detail"]
+
+
+@pytest.mark.parametrize("part_size", [300, 1])
+def test_a_planned_order_on_which_the_solver_starts_to_fail_holds_up_only_its_route(site, part_size):
+    def brittle(scenario, *arguments, **options):
+        if any(consignment.reference in ("D2", "D3") for consignment in scenario.consignments):
+            raise ArithmeticError
+        return replan(scenario, *arguments, **options)
+
+    def failures():
+        return [failure["detail"] for failure in site.operator.read("/v1/planner")["failures"]]
+
+    site.configure(part_size=part_size, improve_seconds=0)
+    north = site.member("north")
+    names = [north.send(order(f"D{day}", day=day)) for day in (1, 2, 3)]
+    site.plan()
+    routes = [north.consignment(name)["route"] for name in names]
+    ok(north.put(f"/v1/consignments/{names[1]}/pin", {"route": routes[1]}))
+    new = [north.send(order(f"NEW{day}", day=day)) for day in (2, 3)]
+    site.plan(solver=brittle)
+    assert [north.consignment(name)["status"] for name in new] == ["scheduled"] * 2
+    assert [north.consignment(name)["route"] for name in names] == routes
+    blamed = {detail.partition("Set aside: ")[2] for detail in failures()} - {""}
+    assert blamed == {f"route {routes[n]}, with north/D{n + 1}." for n in (1, 2)}
+
+    tries = []
+    for _ in range(8):
+        site.clock.advance(seconds=10)
+        site.plan(solver=brittle)
+        tries.append(sum(routes[1] in detail for detail in failures()))
+    assert tries == [2, 3, 3, 4, 4, 4, 4, 5]
+
+    site.clock.advance(hours=1)
+    site.plan()
+    assert site.operator.read("/v1/planner")["waiting"] == 0
+    assert site.operator.faults() == []
