@@ -16,6 +16,7 @@ MAX_LOG_BYTES = 10_000_000
 # However the parent dies, the pipe closes. Unlike prctl, this works on macOS and from any thread.
 _TETHER = f"""
 exec 3<&0 </dev/null
+trap '' TTOU  # a terminal may be set to stop any background group that writes to it
 (
     trap '' INT TERM
     read -r _ <&3
@@ -71,7 +72,9 @@ class Child:
                 user=self.user.pw_uid if self.user else None,
                 group=self.user.pw_gid if self.user else None,
                 extra_groups=[] if self.user else None,
-                start_new_session=True,  # Ctrl-C reaches only the parent, which stops its children in order
+                # So Ctrl-C reaches only the parent, which stops its children in order. Not a new session,
+                # as Linux shares the processor equally between sessions, whatever their niceness.
+                process_group=0,
             )
 
     def wait(self, seconds: float | None = None) -> int | None:
