@@ -24,6 +24,7 @@ def command(
     fd: Annotated[int | None, typer.Option(hidden=True, help="The supervisor's listening socket.")] = None,
 ) -> None:
     """Serve the HTTP API. Needs BACKLOAD_DATABASE_URL and BACKLOAD_REDIS_URL."""
+    import gc
     import socket
 
     import uvicorn
@@ -43,4 +44,5 @@ def command(
         config = uvicorn.Config(
             app, log_config=None, access_log=False, timeout_graceful_shutdown=GRACE_SECONDS
         )
+        gc.freeze()  # or every full collection walks all that has been imported, while requests wait
         uvicorn.Server(config).run([listener])

@@ -4,7 +4,8 @@ import ipaddress
 import time
 from collections import Counter
 from contextlib import suppress
-from threading import Lock
+from functools import partial
+from threading import Lock, get_ident
 from typing import Any, Self
 
 import httpx
@@ -31,13 +32,17 @@ class Service:
             raise ServiceError(f"{url!r} is not a web address. Write it like http://127.0.0.1:8000.")
         if not (key.isascii() and key.strip() and key.strip().isprintable()):
             raise ServiceError("The key is blank or holds a character that no key has. Copy it again.")
-        self._http = httpx.Client(
+        trust_env = not _is_this_machine(address.host)  # a proxy cannot reach our loopback
+        self._address = address
+        self._new_client = partial(
+            httpx.Client,
             base_url=address,
             headers={"Authorization": f"Bearer {key.strip()}"},
             timeout=timeout,
-            limits=httpx.Limits(max_connections=None, max_keepalive_connections=None),
-            trust_env=not _is_this_machine(address.host),  # a proxy cannot reach our loopback
+            verify=httpx.create_ssl_context(trust_env=trust_env),
+            trust_env=trust_env,
         )
+        self._clients: dict[int, httpx.Client] = {}
         self._lock = Lock()
         self.setbacks: Counter[str] = Counter()
         """How often each status or failure made a request be sent again."""
@@ -46,7 +51,15 @@ class Service:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._http.close()
+        for client in self._clients.values():
+            client.close()
+
+    @property
+    def _http(self) -> httpx.Client:
+        """One for each thread, as a shared client polls all its connections for every request."""
+        if (thread := get_ident()) not in self._clients:
+            self._clients[thread] = self._new_client()
+        return self._clients[thread]
 
     def send(self, method: str, path: str, body: Any = None, patience: float = 0) -> httpx.Response:
         """A body of bytes goes as it is, and any other as JSON.
@@ -67,7 +80,7 @@ class Service:
             except httpx.TransportError as error:
                 if time.monotonic() >= give_up:
                     raise ServiceError(
-                        f"No answer from {self._http.base_url} ({error or type(error).__name__}). "
+                        f"No answer from {self._address} ({error or type(error).__name__}). "
                         "Check the address, and that Backload is running."
                     ) from None
                 setback = "no answer"

@@ -3,7 +3,7 @@
 import hmac
 from uuid import UUID
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 
 from backload.app.access.caller import SYSTEM, Caller, Role
 from backload.app.access.schemas import KeyRequest, KeyView, NewKey
@@ -15,12 +15,17 @@ from backload.app.database import Lock, take_lock
 from backload.app.problems import Problem
 from backload.app.runtime import Transaction
 
+_GOOD_KEY = select(KeyRow.id, KeyRow.role, KeyRow.carrier_id, KeyRow.label).where(
+    KeyRow.digest == bindparam("digest"), KeyRow.revoked_at.is_(None)
+)
+"""Built once, as every request asks."""
+
 
 def identify(tx: Transaction, key: str) -> Caller | None:
     digest, configured = digest_of(key), tx.runtime.settings.operator_key
     if configured and hmac.compare_digest(digest, digest_of(configured)):
         return Caller(Role.OPERATOR, None, "operator key")
-    row = tx.session.scalar(select(KeyRow).where(KeyRow.digest == digest, KeyRow.revoked_at.is_(None)))
+    row = tx.session.connection().execute(_GOOD_KEY, {"digest": digest}).first()
     # Setting BACKLOAD_OPERATOR_KEY is how a generated operator's key is replaced.
     if row is None or (configured and row.role == Role.OPERATOR):
         return None
