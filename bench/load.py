@@ -39,7 +39,7 @@ CARRIERS, OPEN, DELIVERED = 50, 4_000, 200_000
 POST_MS, PLAN_SECONDS, WORKER_MB, SLOWER = 100, 3, 1_500, 0.2
 LATE_SECONDS = 1
 """By which the last of a paced run may be answered after it was due, and the pace still count as kept."""
-WATCHED_SECONDS, JUDGED_SECONDS = (0, 15, 30, 60, 120), 15
+WATCHED_SECONDS = (0, 15, 30, 60, 120)
 
 
 def replay(service: Service, week: Scenario, *flags: object) -> str:
@@ -184,8 +184,7 @@ def compare(measure: Callable[[Service, int], list[float]], new: Service, old: S
 
 
 def workers(mixed: bool) -> Iterator[str]:
-    """Judged early, as one worker gets to much the same plan in the end."""
-    week, judged = coming_week(OPEN, CARRIERS, 1, mixed), {}
+    week, last = coming_week(OPEN, CARRIERS, 1, mixed), {}
     for count in (1, 2):
         with running(count) as service:
             replay(service, week)
@@ -194,12 +193,11 @@ def workers(mixed: bool) -> Iterator[str]:
             for seconds in WATCHED_SECONDS:
                 time.sleep(max(0, began + seconds - time.monotonic()))
                 figures = metrics(service)
-                left_out, cost = figures["plan_unscheduled"], figures["plan_cost_pounds"]
-                judged[count, seconds] = left_out, cost
+                last[count] = left_out, cost = figures["plan_unscheduled"], figures["plan_cost_pounds"]
                 print(f"{count} worker(s), after {seconds:3} s: £{cost:,.0f}, {left_out:.0f} unscheduled")
             yield from service.faults_in_plan()
-    if judged[2, JUDGED_SECONDS] >= judged[1, JUDGED_SECONDS]:
-        yield f"After {JUDGED_SECONDS} s, two workers had done no better than one."
+    if last[2] >= last[1]:
+        yield "Two workers did no better than one."
 
 
 def main() -> int:
