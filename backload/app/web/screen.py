@@ -17,7 +17,7 @@ from backload.app.access.caller import Caller, Role
 from backload.app.access.dependencies import AnyCaller
 from backload.app.dependencies import Tx
 from backload.app.runtime import Transaction
-from backload.app.setup.revisions import load_setup
+from backload.app.setup.revisions import Setup, load_setup
 from backload.app.users.cookies import csrf_token, signed_in_user
 from backload.app.users.demo import demo_users
 from backload.app.web.formats import Formats
@@ -65,13 +65,17 @@ class Screen:
     caller: Caller
 
     @cached_property
+    def _setup(self) -> Setup:
+        return load_setup(self.tx)
+
+    @cached_property
     def formats(self) -> Formats:
-        return Formats(load_setup(self.tx).zone, self.tx.runtime.settings.distance_unit)
+        return Formats(self._setup.zone, self.tx.runtime.settings.distance_unit)
 
     @cached_property
     def liveries(self) -> dict[str, Livery]:
         """Of every carrier. A page shows only those named by what its caller may see."""
-        return liveries_of(load_setup(self.tx).carriers)
+        return liveries_of(self._setup.carriers)
 
     def liveries_of(self, carriers: Container[str | None]) -> dict[str, Livery]:
         return {name: livery for name, livery in self.liveries.items() if name in carriers}
