@@ -39,7 +39,8 @@ def command(
 ) -> None:
     """Feed a scenario to a running service, moved to the present. Exits 1 if an order is refused.
 
-    With neither --speed nor --rate, orders go as fast as they are accepted.
+    With neither --speed nor --rate, orders go as fast as they are accepted. An order that gets no
+    answer, or "not now", is sent again for up to 30 seconds. The service keeps its own travel model.
     """
     from rich.console import Console
     from rich.progress import track

@@ -9,6 +9,13 @@ from backload.solver.model import Activity, Key
 
 
 class Rule(StrEnum):
+    """What a fault breaks. Its message says how.
+
+    Driving may be a second from the travel model's time, and a route's cost 5p from its price. Of the reasons
+    given for unscheduled loads, the checker verifies only capacity, features, and those that need an `after`,
+    a price or a priority. The rules from `horizon` on apply to a history.
+    """
+
     UNKNOWN_FLEET = auto()
     UNKNOWN_STOP = auto()
     TIMELINE = auto()

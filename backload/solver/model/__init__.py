@@ -1,4 +1,4 @@
-"""The plain, typed objects at the library's edge. docs/model.md explains each."""
+"""The plain, typed objects at the library's edge. docs/model.md explains how they fit together."""
 
 from backload.solver.model.carrier import Capacity, Carrier, Emissions, Fleet, Rates
 from backload.solver.model.consignment import Consignment, Delivery, Key, Order, Priority, Stop

@@ -59,7 +59,12 @@ class Emissions(Model):
 
 
 class Fleet(Model):
-    """Like lorries at one depot: named in `lorries`, or else counted in `vehicles`."""
+    """Like lorries at one depot: named in `lorries`, or else counted in `vehicles`.
+
+    Null `vehicles` is any number of lorries, and null `shifts` is any time. Case, spaces, hyphens and
+    underscores do not count in `features`. The ids of fleets, lorries and drivers are unique among all
+    carriers.
+    """
 
     id: Name
     depot: Location
@@ -67,8 +72,8 @@ class Fleet(Model):
     cost: Rates
     vehicles: Annotated[int, Field(ge=0, le=MAX_VEHICLES), NUMERIC] | None = None
     shifts: tuple[Interval, ...] | None = None
-    lifo: bool = True
-    nights_out: NightsOut = 0
+    lifo: bool = Field(True, description="The last load on is the first off. False for a side-loader.")
+    nights_out: NightsOut = Field(0, description="Rests allowed on one stretch away from the yard.")
     features: Annotated[tuple[Name, ...], Field(max_length=MAX_FEATURES)] = ()
     emissions: Emissions = Emissions()
     lorries: Annotated[tuple[Lorry, ...], Field(max_length=MAX_VEHICLES), NULL_IS_EMPTY] = Field(

@@ -38,15 +38,17 @@ class Key(NamedTuple):
 class Stop(Model):
     location: Location
     earliest: Instant
-    latest: Instant
-    service_minutes: Minutes
-    max_late_minutes: Minutes | None = None
-    site_minutes: Minutes | None = None
-    closed: Annotated[tuple[Interval, ...], Field(max_length=MAX_CLOSED_PERIODS)] = ()
+    latest: Instant = Field(description="Service should start between `earliest` and this.")
+    service_minutes: Minutes = Field(description="The time to load or unload.")
+    max_late_minutes: Minutes | None = Field(None, description="In place of the rule. 0 makes a booked slot.")
+    site_minutes: Minutes | None = Field(None, description="In place of the rule.")
+    closed: Annotated[tuple[Interval, ...], Field(max_length=MAX_CLOSED_PERIODS)] = Field(
+        (), description="Periods in which service may not start, such as the night in a two-day window."
+    )
     open: Annotated[tuple[Interval, ...], Field(max_length=MAX_CLOSED_PERIODS)] | None = Field(
         None, exclude_if=is_none, description="One of these must hold the whole service. Null is any time."
     )
-    notes: Notes | None = None
+    notes: Notes | None = Field(None, description="For the driver.")
 
     @field_validator("latest")
     @classmethod
@@ -77,11 +79,13 @@ class Order(Model):
     """A consignment as its sender writes it, before it has an owner and a time of arrival."""
 
     reference: Name
-    kind: Literal["order", "backhaul"] = "order"
+    kind: Literal["order", "backhaul"] = Field(
+        "order", description="Both are planned alike. Use `after` to tie one to the other."
+    )
     pickup: Stop
     deliveries: Annotated[tuple[Delivery, ...], Field(min_length=1, max_length=MAX_DROPS)]
     requires: Annotated[tuple[Name, ...], Field(max_length=MAX_FEATURES)] = ()
-    shareable: bool = True
+    shareable: bool = Field(True, description="False keeps it on its owner's lorries.")
     priority: Priority = Field("normal", exclude_if=lambda priority: priority == "normal")
     after: Name | None = Field(
         None,

@@ -36,6 +36,11 @@ class Output(Model):
 
 
 class Activity(Output):
+    """One step of a route. A pickup names its load by `carrier` and `reference`, and a delivery adds `drop`,
+    counted from 1. A `depot` is a call at the yard, and a `rest` straight after one is a loaded lorry's park.
+    A `halt` is where the lorry broke down or turned round.
+    """
+
     type: ActivityType
     start: Instant
     end: Instant

@@ -15,16 +15,20 @@ Limit = Annotated[PositiveMinutes, Field(ge=30)]
 
 
 class Rules(Model):
-    notice_minutes: Minutes = 30
-    max_duty_minutes: Limit = 780
-    max_driving_minutes: Limit = 540
-    break_after_driving_minutes: Limit | None = 270
-    break_after_work_minutes: Limit | None = 360
+    notice_minutes: Minutes = Field(
+        30, description="A stop is fixed this long before the lorry sets off for it."
+    )
+    max_duty_minutes: Limit = Field(780, description="The longest time from one rest to the next.")
+    max_driving_minutes: Limit = Field(540, description="The most driving between rests.")
+    break_after_driving_minutes: Limit | None = Field(270, description="Null turns this limit off.")
+    break_after_work_minutes: Limit | None = Field(
+        360, description="Null turns it off, with the limits on night work and weekly totals."
+    )
     break_minutes: Annotated[PositiveMinutes, Field(le=MAX_REST_MINUTES)] = 45
     rest_minutes: Annotated[PositiveMinutes, Field(le=MAX_REST_MINUTES)] = 660
-    grace_minutes: Minutes = 30
-    late_cost_per_hour: Pounds = 40
-    max_late_minutes: Minutes = 150
+    grace_minutes: Minutes = Field(30, description="Lateness that the hourly charge ignores.")
+    late_cost_per_hour: Pounds = Field(40, description="For each hour begun after the grace.")
+    max_late_minutes: Minutes = Field(150, description="The most that a stop may start after its `latest`.")
     site_minutes: Minutes = Field(
         0, description="Added to a stop, unless the stop before it was at the same place."
     )

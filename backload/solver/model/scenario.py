@@ -22,7 +22,7 @@ DEFAULT_ZONE = "Europe/London"
 
 class Scenario(Model):
     format: Literal[1] = 1
-    start: Instant
+    start: Instant = Field(description="No route leaves before this.")
     timezone: ZoneName = Field(DEFAULT_ZONE, exclude_if=lambda name: name == DEFAULT_ZONE)
     travel: Travel
     rules: Rules = Rules()

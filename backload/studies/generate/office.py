@@ -1,4 +1,4 @@
-"""What a traffic office adds to plain orders. docs/commands.md lists the shares."""
+"""What a traffic office adds to plain orders."""
 
 from datetime import timedelta
 from itertools import pairwise

@@ -1,4 +1,4 @@
-"""One synthetic order and its backhaul. docs/commands.md lists the distributions."""
+"""One synthetic order and its backhaul."""
 
 from datetime import UTC, datetime, timedelta
 from itertools import pairwise

@@ -34,7 +34,7 @@ def generate_week(
 
     The defaults are the paper's size and rules. One seed gives the same journeys whatever the carriers
     and options, so that weeks can be compared like for like. `office` brings `crews` and `tied_backhauls`
-    with it, and `crews` brings `breaks`. docs/commands.md describes each.
+    with it, and `crews` brings `breaks`. `backload generate --help` describes each.
     """
     if orders < 0 or carriers < 1:
         raise ValueError("a week needs at least one carrier, and cannot have fewer than no orders")

@@ -16,7 +16,7 @@ from backload.solver.model.fields import Instant
 
 class ActionView(BaseModel):
     id: UUID
-    action: str
+    action: str = Field(description="What was done, such as `amend`, `move`, `send` or `set_rules`.")
     made_at: Instant
     made_by: str
     carrier: str | None = Field(description="For which it was done. Null if only the operator may see it.")
