@@ -74,8 +74,8 @@ class TestWhileRunning:
         assert (page.url.path, page.status_code) == ("/board", 200)
 
     def test_the_readme_leads_to_a_route(self, demo):
-        blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)
-        assert blocks[0] == "scripts/start --demo\n"
+        blocks = re.findall(r"```sh(?: not-run)?\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)
+        assert blocks[0].startswith("scripts/start --demo ")
         unhurried = (
             'until api "/v1/consignments?reference=FIRST-$DAY" | grep -q \'"route":"\'; do sleep 1; done'
         )

@@ -89,7 +89,7 @@ def lorry(tmp_path_factory):
     draw(folder / "ladder.osm")
     shutil.copytree(PROFILES, folder / "profiles")
     [commands] = re.findall(
-        r"```sh\n(backload lorry-profile.*?)```", (ROOT / "docs/travel.md").read_text(), re.S
+        r"```sh not-run\n(backload lorry-profile.*?)```", (ROOT / "docs/travel.md").read_text(), re.S
     )
     path = os.pathsep.join([str(OSRM / "bin"), str(Path(sys.executable).parent), os.environ["PATH"]])
     env = os.environ | {"PATH": path, "PROFILES": str(folder / "profiles"), "MAP": str(folder / "ladder")}
