@@ -11,7 +11,7 @@ from fastapi_offline import FastAPIOffline
 from backload.app.api.admission import BodyLimit, Gate
 from backload.app.api.errors import MEDIA_TYPE, ProblemDocument, handle_errors
 from backload.app.api.rate_limits import RateLimiter
-from backload.app.api.repeating import RepeatWithLegs
+from backload.app.api.repeating import Repeat
 from backload.app.core.clock import Clock
 from backload.app.core.discovery import modules_in
 from backload.app.core.runtime import Runtime
@@ -48,7 +48,7 @@ def create_app(settings: Settings | None = None, clock: Clock | None = None) -> 
     )
     app.state.runtime = runtime
     app.state.limiter = RateLimiter()
-    app.add_middleware(RepeatWithLegs)
+    app.add_middleware(Repeat)
     app.add_middleware(BodyLimit)
     app.add_middleware(Gate, runtime=runtime, limiter=app.state.limiter)
     handle_errors(app, error_page)

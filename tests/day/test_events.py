@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 import httpx
 import uvicorn
+from sqlalchemy.event import listen
 
 from backload.app.domain.events.feeds import announce, route_changed
 from backload.app.main import create_app
@@ -43,13 +44,17 @@ def test_an_event_cannot_overtake_one_whose_transaction_is_slow(site, north):
         with site.runtime.transaction() as tx:
             announce(tx, route_changed("quick", "north"))
 
-    with site.runtime.transaction() as tx:
-        announce(tx, route_changed("slow", "north"))
-        (thread := threading.Thread(target=quick)).start()
+    def slow_to_commit(_):
+        thread.start()
         wait_for(
             lambda: site.scalar("SELECT count(*) FROM pg_locks WHERE NOT granted") or not thread.is_alive()
         )
         assert north.items("/v1/events") == []
+
+    thread = threading.Thread(target=quick)
+    with site.runtime.transaction() as tx:
+        announce(tx, route_changed("slow", "north"))
+        listen(tx.session, "before_commit", slow_to_commit)
     thread.join()
     assert [event["route"] for event in north.items("/v1/events")] == ["slow", "quick"]
 

@@ -7,13 +7,13 @@ from http import HTTPStatus
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from psycopg.errors import LockNotAvailable
+from psycopg.errors import DeadlockDetected, LockNotAvailable
 from pydantic import BaseModel, Field
 from sqlalchemy import exc
 from starlette.exceptions import HTTPException
 
 from backload.app.core.connections import PoolerError
-from backload.app.core.errors import RETRY_AFTER_SECONDS, RequestError
+from backload.app.core.errors import RETRY_AFTER_SECONDS, Overtaken, RequestError
 from backload.solver.travel import RoadsUnavailable
 from backload.validation import FieldError, explain, without_echoes
 
@@ -32,6 +32,10 @@ class ProblemDocument(BaseModel):
     errors: list[FieldError] = Field(default_factory=list)
 
 
+def busy() -> RequestError:
+    return RequestError.shortly("Another change is taking too long.")
+
+
 def as_request_error(request: Request, error: Exception) -> RequestError:
     if isinstance(error, RequestError):
         return error
@@ -47,10 +51,9 @@ def as_request_error(request: Request, error: Exception) -> RequestError:
     if isinstance(error, DATABASE_AWAY):
         cause = getattr(error, "orig", error)
         log.warning("Postgres is not answering: %s", cause)
-        busy = isinstance(cause, LockNotAvailable)
-        detail = "Another change is taking too long." if busy else "The database is not answering."
-        detail += " Send the same request again shortly."
-        return RequestError(503, detail, headers={"Retry-After": str(RETRY_AFTER_SECONDS)})
+        if isinstance(cause, LockNotAvailable):
+            return busy()
+        return RequestError.shortly("The database is not answering.")
     if isinstance(error, RoadsUnavailable):
         return RequestError(503, str(error), headers={"Retry-After": str(RETRY_AFTER_SECONDS)})
     return RequestError(500, "Backload failed on this request. The cause is in the server's log.")
@@ -60,6 +63,9 @@ def handle_errors(app: FastAPI, as_page: Callable[[Request, RequestError], Respo
     """Answer every error with a problem document, or with the page that `as_page` gives for a browser."""
 
     async def answer(request: Request, error: Exception) -> Response:
+        if isinstance(error, exc.OperationalError) and isinstance(error.orig, DeadlockDetected):
+            log.warning("A request is being run again: %s", error.orig)
+            raise Overtaken from error
         found = as_request_error(request, error)
         return as_page(request, found) or refusal_for(request, found)
 

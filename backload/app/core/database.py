@@ -1,12 +1,11 @@
 """The connection to Postgres, the base of every table, and migrations."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from datetime import datetime
 from enum import IntEnum
 from functools import cache
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from alembic import command
 from alembic.config import Config
@@ -14,7 +13,9 @@ from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from pydantic_core import from_json, to_json
 from sqlalchemy import (
+    ARRAY,
     BigInteger,
+    ColumnElement,
     Connection,
     DateTime,
     Double,
@@ -24,11 +25,12 @@ from sqlalchemy import (
     create_engine,
     event,
     func,
+    literal,
     make_url,
     select,
 )
 from sqlalchemy.dialects.postgresql import JSONB
-from sqlalchemy.orm import DeclarativeBase, Session
+from sqlalchemy.orm import DeclarativeBase, Session, SessionTransaction
 
 from backload.app.core.clock import Clock
 from backload.app.core.connections import Connector
@@ -60,50 +62,83 @@ class Base(DeclarativeBase):
 
 
 class Lock(IntEnum):
-    """Advisory locks that last until their transaction ends."""
+    """Advisory locks that last until their transaction ends. Take PLAN, POOL and SEARCHES in that order."""
 
     MIGRATION = 1
     PLAN = 2
-    """Held to publish a version, and to change anything that a plan was made from."""
+    """Stops every pool, as a change of the setup must. To change one pool, call `lock_pools` instead."""
     OWNERSHIP = 3
     SEARCHES = 4
-    """Held to share out the parts of large pools. Never take PLAN after it."""
+    """For each carrier: held to share out the parts of a large pool."""
+    POOL = 5
+    """For each pool, by its first carrier."""
+    NUMBERS = 6
+    """Held from numbering versions and events until the commit, so that they become visible in order."""
+    SIGN_IN = 7
+    """For each account."""
+    ACCESS = 8
+    """Held to change users, and to make the operator's first key."""
 
 
 _LOCK_SPACE = 0xBAC1
 
 
+class Held(NamedTuple):
+    """What a transaction holds outside its tables. A savepoint that is rolled back gives up what it added."""
+
+    whole_plan: bool = False
+    pools: frozenset[str] = frozenset()
+    """The carriers of the pools that it may change."""
+    is_reading: bool = False
+    """It shares a pool's lock with other readers."""
+    deferred: tuple[tuple[Callable[..., None], Any], ...] = ()
+
+    @property
+    def any_of_the_plan(self) -> bool:
+        return self.whole_plan or bool(self.pools) or self.is_reading
+
+
 class TimedSession(Session):
-    """A session that knows the time. It reads the clock as it opens, and again on getting `Lock.PLAN`."""
+    """A session that knows the time. It reads the clock as it opens, and again on first locking the plan."""
 
     def __init__(self, bind: Engine | Connection, clock: Clock) -> None:
         super().__init__(bind, expire_on_commit=False)
         self._clock, self.now = clock, clock()
-        self.holds_plan = False
+        self.held = Held()
+        self.held_before: dict[SessionTransaction, Held] = {}
 
-    def note_lock(self, lock: Lock) -> None:
-        if lock is Lock.PLAN and not self.holds_plan:
-            self.holds_plan, self.now = True, self._clock()  # stops may have become fixed during the wait
+    def hold(self, **more: Any) -> None:
+        """Record a lock on the plan that has just been granted, as fields of `Held`."""
+        if not self.held.any_of_the_plan:
+            self.now = self._clock()  # stops may have become fixed during the wait
+        self.held = self.held._replace(**more)
+
+    def begin_nested(self) -> SessionTransaction:
+        savepoint = super().begin_nested()
+        self.held_before[savepoint] = self.held
+        return savepoint
 
 
-def take_lock(session: TimedSession | Connection, lock: Lock) -> None:
+@event.listens_for(TimedSession, "after_soft_rollback")
+def _let_go(session: TimedSession, undone: SessionTransaction) -> None:
+    session.held = session.held_before.pop(undone, session.held if undone.parent else Held())
+
+
+def take_lock(session: TimedSession | Connection, lock: Lock, *, shared: bool = False) -> None:
     """Wait for the lock, and keep it until the transaction ends. Read `tx.now` only afterwards."""
-    session.execute(select(func.pg_advisory_xact_lock(_LOCK_SPACE, int(lock))))
-    if isinstance(session, TimedSession):
-        session.note_lock(lock)
+    session.execute(select(_locking(shared)(_LOCK_SPACE, int(lock))))
+    if lock is Lock.PLAN and not shared and isinstance(session, TimedSession):
+        session.hold(whole_plan=True)
 
 
-@contextmanager
-def sharing_lock(session: TimedSession, lock: Lock) -> Iterator[None]:
-    """Hold the lock, shared with other readers, for a block that only reads. Any write in it is undone."""
-    savepoint, held_before = session.begin_nested(), session.holds_plan
-    try:
-        session.execute(select(func.pg_advisory_xact_lock_shared(_LOCK_SPACE, int(lock))))
-        session.note_lock(lock)
-        yield
-    finally:
-        session.holds_plan = held_before
-        savepoint.rollback()
+def take_lock_of(session: Session, lock: Lock, names: Iterable[str], *, shared: bool = False) -> None:
+    """The same for a lock that each name has. They are taken in one order, so callers cannot deadlock."""
+    each = func.unnest(literal(sorted(set(names)), ARRAY(Text))).column_valued()
+    session.execute(select(_locking(shared)(func.hashtextextended(each, int(lock)))))
+
+
+def _locking(shared: bool) -> Callable[..., ColumnElement[Any]]:
+    return func.pg_advisory_xact_lock_shared if shared else func.pg_advisory_xact_lock
 
 
 def open_engine(url: str, patience: float | None = None) -> Engine:

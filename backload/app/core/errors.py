@@ -1,4 +1,4 @@
-"""The error that the domain raises to refuse a request."""
+"""The errors that the domain raises to refuse a request, or to have it run again."""
 
 from collections.abc import Mapping, Sequence
 
@@ -7,6 +7,10 @@ from backload.validation import FieldError
 RETRY_AFTER_SECONDS = 2
 MAX_ERRORS = 100
 _ERRORS_IN_DETAIL = 3
+
+
+class Overtaken(Exception):
+    """Another transaction got in this one's way. Nothing was stored, and doing it all again should work."""
 
 
 class RequestError(Exception):
@@ -37,6 +41,13 @@ class RequestError(Exception):
     @classmethod
     def in_field(cls, field: str, message: str, status: int = 422) -> "RequestError":
         return cls.in_fields([FieldError(field=field, message=message)], status)
+
+    @classmethod
+    def shortly(cls, cause: str, seconds: int = RETRY_AFTER_SECONDS) -> "RequestError":
+        """A 503, for a cause that should soon have passed."""
+        return cls(
+            503, f"{cause} Send the same request again shortly.", headers={"Retry-After": str(seconds)}
+        )
 
     @classmethod
     def not_found(cls, what: str) -> "RequestError":

@@ -1,20 +1,22 @@
 """What one process holds open, and the transaction that every service function works in."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any
+from typing import Any, TypeVar
 
 from sqlalchemy import Connection, text
 
 from backload.app.core.clock import Clock, wall_clock
-from backload.app.core.database import TimedSession, open_engine
+from backload.app.core.database import Lock, TimedSession, open_engine, take_lock
 from backload.app.core.jobs import Jobs
 from backload.app.core.settings import Settings
 from backload.solver.model import Travel
 from backload.solver.travel import Roads, RoadsUnavailable, roads_for
+
+Item = TypeVar("Item")
 
 REQUEST_SESSION: ContextVar[TimedSession | None] = ContextVar("request_session", default=None)
 """Set while a request is answered. Unlike a job, a request is run again if it needs the road server."""
@@ -53,6 +55,8 @@ class Runtime:
                 session.execute(text("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY"))
             transaction = Transaction(self, session)
             yield transaction
+            while session.held.deferred:
+                transaction.write_deferred(session.held.deferred[0][0])
         for action in transaction.after_commit.values():
             action()
 
@@ -69,7 +73,7 @@ def _holds_nobody_up() -> bool:
     if failure := ROADS_FAILURE.get():
         raise failure
     session = REQUEST_SESSION.get()
-    return not (session and session.holds_plan)
+    return not (session and session.held.any_of_the_plan)
 
 
 @dataclass(frozen=True)
@@ -83,5 +87,28 @@ class Transaction:
 
     @property
     def now(self) -> datetime:
-        """When it began, or, once it has `Lock.PLAN`, when it got that."""
+        """When it began, or, once it has locked a pool or the whole plan, when it got that lock."""
         return self.session.now
+
+    def defer(self, write: "Writer[Item]", items: Iterable[Item]) -> None:
+        """Have `write` called just before the commit, under `Lock.NUMBERS`, with all that was left for it.
+
+        Every pool needs that lock, so what is numbered in order is written last.
+        """
+        held = self.session.held
+        self.session.held = held._replace(deferred=(*held.deferred, *((write, item) for item in items)))
+
+    def deferred(self, write: "Writer[Item]") -> list[Item]:
+        return [item for each, item in self.session.held.deferred if each is write]
+
+    def write_deferred(self, write: "Writer[Item]") -> None:
+        """Call `write` now. Other pools cannot commit until this transaction ends, so end it soon."""
+        if items := self.deferred(write):
+            self.session.flush()
+            take_lock(self.session, Lock.NUMBERS)
+            write(self, items)
+            held = self.session.held
+            self.session.held = held._replace(deferred=tuple(d for d in held.deferred if d[0] is not write))
+
+
+Writer = Callable[[Transaction, list[Item]], None]

@@ -33,8 +33,8 @@ class RouteRow(Base):
     id: Mapped[str] = mapped_column(primary_key=True)
     fleet_id: Mapped[str] = mapped_column(ForeignKey("fleets.id"))
     carrier_id: Mapped[str] = mapped_column(ForeignKey("carriers.id"))
-    version: Mapped[int] = mapped_column(ForeignKey("versions.number"))
-    """The version that last changed it."""
+    version: Mapped[int] = mapped_column(ForeignKey("versions.number", deferrable=True))
+    """The version that last changed it. Negative inside the transaction that makes that version."""
     setup_revision: Mapped[int]
     """Gives the rules and rates that it was planned under."""
     body: Mapped[Json]

@@ -10,13 +10,15 @@ from collections.abc import Callable
 
 from sqlalchemy import Connection
 
+from backload.app.core.errors import Overtaken
 from backload.app.core.jobs import PLANNING
 from backload.app.core.runtime import Runtime, Transaction
 from backload.app.domain.members.plan_requests import claim_of
 from backload.app.domain.members.setup import load_setup
 from backload.app.domain.members.setup_changes import adopt_settings
+from backload.app.domain.plans.numbering import NewVersion
 from backload.app.domain.plans.outline import Outline, WorkItem, is_large
-from backload.app.domain.plans.planner.clashes import Published, StalePlan, publish_unless_stale
+from backload.app.domain.plans.planner.clashes import publish_unless_stale
 from backload.app.domain.plans.planner.failures import (
     PlanFailed,
     find_culprit,
@@ -108,7 +110,7 @@ class _Job:
             except RoadsUnavailable as error:
                 with self._runtime.transaction(self._connection) as tx:
                     wait_for_roads(tx, snapshot, error)
-            except StalePlan as change:
+            except Overtaken as change:
                 log.info("Planning again: %s", change)
                 stale += 1
                 self._proposer.allow_for(time.monotonic() - began)
@@ -160,12 +162,12 @@ class _Job:
             return
         with self._runtime.transaction(self._connection) as tx:
             published = publish_unless_stale(tx, snapshot, draft, "insertion")
-            figures = record_waits(tx, snapshot) | _figures(tx, published)
-            delete_answered(tx, snapshot.requests)
             if snapshot.part:
                 start_afresh(tx, self._pool, self._reader)
             else:
                 ask_for_round(tx, self._pool, 0)
+            figures = _figures(tx, published) | record_waits(tx, snapshot)  # last: pools share its rows
+            delete_answered(tx, snapshot.requests)
         self._note(published, figures)
 
     def _improve(self, snapshot: Snapshot, lease: SearchLease | None) -> None:
@@ -193,12 +195,13 @@ class _Job:
                 record_failure(tx, snapshot, failure)
             published = publish_unless_stale(tx, snapshot, draft, "improvement") if draft else None
             figures, finished = _figures(tx, published), not interruption.happened
-            if lease:
-                release_part(tx, self._pool, lease, _changed_items(published), finished=finished)
-            else:
+            if not lease:
                 ask_for_round(
                     tx, self._pool, (1 if published else quiet_round + 1) if finished else quiet_round
                 )
+        if lease:  # only now has the version its number
+            with self._runtime.transaction(self._connection) as tx:
+                release_part(tx, self._pool, lease, _changed_items(published), finished=finished)
         return self._note(published, figures)
 
     def _should_stop(self) -> bool:
@@ -216,22 +219,22 @@ class _Job:
         # While the claim stands no order sends a job, which would only make a helper stop to take it.
         self._runtime.jobs.report_alive(PLANNING, claim_of(min(self._pool)) if self._leads else None)
 
-    def _note(self, published: Published | None, figures: dict[str, float]) -> None:
+    def _note(self, published: NewVersion | None, figures: dict[str, float]) -> None:
         if published:
-            number, cause, version = published
+            number, cause, version = published.number, published.cause, published.draft.version
             self._reader.remember(version.changed, number)
             changed = len(version.changed) + len(version.removed)
             what = {"version": number, "cause": cause, "pool": min(self._pool), "routes_changed": changed}
             log.info("Published", extra={"fields": what | figures})
 
 
-def _figures(tx: Transaction, published: Published | None) -> dict[str, float]:
+def _figures(tx: Transaction, published: NewVersion | None) -> dict[str, float]:
     return plan_figures(tx)._asdict() if published else {}
 
 
-def _changed_items(published: Published | None) -> list[WorkItem]:
+def _changed_items(published: NewVersion | None) -> list[WorkItem]:
     return (
-        [WorkItem(route.id, published.number, True) for route in published.version.changed]
+        [WorkItem(route.id, published.number, True) for route in published.draft.version.changed]
         if published
         else []
     )

@@ -92,7 +92,7 @@ def ensure_operator_key(tx: Transaction) -> str | None:
     """Make and return an operator's key, unless the settings or the database already have one."""
     if tx.runtime.settings.operator_key:
         return None
-    take_lock(tx.session, Lock.PLAN)
+    take_lock(tx.session, Lock.ACCESS)
     if tx.session.scalar(select(KeyRow.id).where(KeyRow.role == Role.OPERATOR, KeyRow.revoked_at.is_(None))):
         return None
     return _store(tx, SYSTEM, Role.OPERATOR, None, None).key

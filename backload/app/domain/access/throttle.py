@@ -3,8 +3,9 @@
 import math
 from datetime import timedelta
 
-from sqlalchemy import and_, delete, func, select
+from sqlalchemy import and_, delete, select
 
+from backload.app.core.database import Lock, take_lock_of
 from backload.app.core.errors import RequestError
 from backload.app.core.runtime import Transaction
 from backload.app.domain.access.keys import digest_of
@@ -17,7 +18,7 @@ TRIES_FROM_ONE_PLACE, TRIES_ON_AN_ACCOUNT, TRIES_FROM_AN_ADDRESS = 5, 25, 50
 def require_a_try(tx: Transaction, account: str, address: str) -> None:
     """Raise a 429 if this account or address has failed to sign in too often lately."""
     # One attempt on an account at a time, or a burst would all be let through before any had failed.
-    tx.session.execute(select(func.pg_advisory_xact_lock(func.hashtextextended(f"sign-in {account}", 0))))
+    take_lock_of(tx.session, Lock.SIGN_IN, [account])
     same_account = FailedSignInRow.account == digest_of(account)
     same_address = FailedSignInRow.address == address
     recent = select(FailedSignInRow.failed_at).where(FailedSignInRow.failed_at > tx.now - WINDOW)

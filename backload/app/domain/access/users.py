@@ -114,7 +114,7 @@ def new_link(tx: Transaction, caller: Caller, user_id: UUID) -> SignInLink:
 
 def _begin_change(tx: Transaction, caller: Caller) -> None:
     caller.require(Role.OPERATOR)
-    take_lock(tx.session, Lock.PLAN)  # changes are rare, and must see each other
+    take_lock(tx.session, Lock.ACCESS)  # changes are rare, and must see each other
 
 
 def _to_change(tx: Transaction, caller: Caller, user_id: UUID) -> UserRow:

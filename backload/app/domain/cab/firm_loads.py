@@ -2,16 +2,16 @@
 
 from sqlalchemy import select
 
-from backload.app.core.database import Lock, take_lock
 from backload.app.core.runtime import Transaction
 from backload.app.domain.events.feeds import about_a_load, announce
+from backload.app.domain.members.locking import lock_pools
 from backload.app.domain.members.setup import load_setup
 from backload.app.domain.plans.status import has_become_firm
 from backload.app.tables.orders import ConsignmentRow
 
 
-def tell_hauliers(tx: Transaction) -> None:
-    """Send a `firm` event once for each such load on each route."""
+def tell_hauliers(tx: Transaction, only: str | None = None) -> None:
+    """Send a `firm` event once for each such load on each route, to every haulier or `only` to one."""
     row = ConsignmentRow
     untold = select(row).where(
         row.delivered_at > tx.now,
@@ -19,10 +19,13 @@ def tell_hauliers(tx: Transaction) -> None:
         row.told_firm_on.is_distinct_from(row.route_id),
         has_become_firm(tx.now, load_setup(tx).rules),
     )
-    if not tx.session.scalar(select(untold.exists())):
+    hauliers = (
+        [only] if only else tx.session.scalars(untold.with_only_columns(row.carried_by).distinct()).all()
+    )
+    if not hauliers:
         return
-    take_lock(tx.session, Lock.PLAN)
-    for load in tx.session.scalars(untold.order_by(row.sequence)).all():
+    lock_pools(tx, *hauliers)
+    for load in tx.session.scalars(untold.where(row.carried_by.in_(hauliers)).order_by(row.sequence)).all():
         load.told_firm_on = load.route_id
         body = {
             "type": "firm",

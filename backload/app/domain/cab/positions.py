@@ -8,7 +8,6 @@ from pydantic import BaseModel, Field
 from sqlalchemy import delete, select
 from sqlalchemy.dialects.postgresql import insert
 
-from backload.app.core.database import Lock, take_lock
 from backload.app.core.errors import RequestError
 from backload.app.core.runtime import Transaction
 from backload.app.domain.access.audit import record_action
@@ -19,6 +18,7 @@ from backload.app.domain.dispatch.progress import ProgressReport, report_progres
 from backload.app.domain.dispatch.reporting import CLOCK_DRIFT
 from backload.app.domain.members.bookings import stretch_at
 from backload.app.domain.members.crews import get_lorry
+from backload.app.domain.members.locking import lock_pools
 from backload.app.domain.members.setup import load_setup
 from backload.app.domain.plans.routes import RouteView, views_of
 from backload.app.tables.cab import PositionRow, TrackerRow
@@ -113,8 +113,7 @@ def record_position(tx: Transaction, carrier_id: str, lorry_id: str, at: datetim
         with tx.session.begin_nested():
             if _deduced(tx, row, at, here) is None:
                 return
-            take_lock(tx.session, Lock.PLAN)  # only now, since most positions change nothing
-            tx.session.expire_all()
+            lock_pools(tx, carrier_id)  # only now, since most positions change nothing
             if (row := _route_at(tx, lorry_id, at)) and (report := _deduced(tx, row, at, here)):
                 report_progress(
                     tx, Caller(Role.DISPATCHER, carrier_id, "the lorry's position"), row.id, report

@@ -7,7 +7,6 @@ from uuid import UUID
 from pydantic import Field
 from sqlalchemy.dialects.postgresql import insert
 
-from backload.app.core.database import Lock, take_lock
 from backload.app.core.errors import RequestError
 from backload.app.core.runtime import Transaction
 from backload.app.domain.access.audit import record_action
@@ -21,7 +20,9 @@ from backload.app.domain.dispatch.breakdowns import Breakdown, Repair, report_br
 from backload.app.domain.dispatch.progress import FailedPickup, ProgressReport, fail_pickup, report_progress
 from backload.app.domain.dispatch.refusals import Refusal, report_refusal
 from backload.app.domain.dispatch.reporting import CLOCK_DRIFT, LATEST
+from backload.app.domain.members.locking import lock_pools
 from backload.app.domain.members.setup import load_setup
+from backload.app.domain.members.setup_changes import lock_setup
 from backload.app.domain.plans.edit import PlanEdit
 from backload.app.domain.plans.routes import route_to_change
 from backload.app.tables.cab import ReceiptRow
@@ -97,7 +98,9 @@ def take_report(tx: Transaction, cab: Cab, report: CabReport) -> None:
         return None
     if isinstance(report, Photo):
         return add_photo(tx, cab, report.proof, report.image)
-    take_lock(tx.session, Lock.PLAN)
+    if report.type in ("breakdown", "repaired"):
+        lock_setup(tx)  # which they may change, and which cannot be waited for while holding a pool
+    lock_pools(tx, cab.carrier_id)
     if isinstance(report, Confirmed):
         return confirm(tx, cab, report.edition, at)
     run, call = _find(tx, cab, report.call)

@@ -7,7 +7,6 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, Field
 from sqlalchemy import Select, select
 
-from backload.app.core.database import Lock, take_lock
 from backload.app.core.queries import is_among
 from backload.app.core.runtime import Transaction
 from backload.app.domain.access.audit import record_action
@@ -17,6 +16,7 @@ from backload.app.domain.cab.changes import changes_since
 from backload.app.domain.cab.firm_loads import tell_hauliers
 from backload.app.domain.cab.work import runs_of
 from backload.app.domain.members.crews import own_carrier
+from backload.app.domain.members.locking import lock_pools
 from backload.app.domain.members.setup import load_setup
 from backload.app.domain.members.shifts import whole_day
 from backload.app.domain.plans.edit import PlanEdit
@@ -58,8 +58,7 @@ class SentWork(BaseModel):
 def send_day(tx: Transaction, caller: Caller, carrier_id: str, sending: Sending) -> list[SentWork]:
     """Make firm every stretch that begins by the end of that day, on the routes that run on it."""
     own_carrier(tx, caller, carrier_id)
-    take_lock(tx.session, Lock.PLAN)
-    tx.session.expire_all()
+    lock_pools(tx, carrier_id)
     edit = PlanEdit(tx, caller)
     _, midnight = whole_day(sending.day, edit.setup.zone)
     for row in tx.session.scalars(_on_day(tx, caller, sending.day, carrier_id)).all():
@@ -72,7 +71,7 @@ def send_day(tx: Transaction, caller: Caller, carrier_id: str, sending: Sending)
             edit.set_route(row.id, marked, current.terms)
             record_action(tx, caller, "send", carrier_id, route=row.id, detail={"day": sending.day})
     edit.publish("send")
-    tell_hauliers(tx)
+    tell_hauliers(tx, carrier_id)
     return day_sheet(tx, caller, sending.day, carrier_id)
 
 

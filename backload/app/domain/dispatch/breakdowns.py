@@ -22,6 +22,7 @@ from backload.app.domain.dispatch.reporting import (
 from backload.app.domain.dispatch.withdrawals import end_repair, take_off_for_repair
 from backload.app.domain.events.alerts import NewAlert, raise_alerts, review_loads, review_routes
 from backload.app.domain.events.wording import local_time
+from backload.app.domain.members.setup_changes import lock_setup
 from backload.app.domain.orders.legs import open_leg
 from backload.app.domain.orders.schemas import stored_booking
 from backload.app.domain.plans.draft import INTEGRITY
@@ -86,6 +87,7 @@ class BreakdownView(BaseModel):
 
 def report_breakdown(tx: Transaction, caller: Caller, route_id: str, report: Breakdown) -> BreakdownView:
     """Stop the route. What it has not collected goes back to the planner. Told again, nothing changes."""
+    lock_setup(tx)  # a repair is an entry in the diary
     row, edit = route_to_change(tx, caller, route_id), PlanEdit(tx, caller)
     current = edit.read_route(row)
     old, haulier = current.route, row.carrier_id
@@ -213,6 +215,7 @@ def _stranded(tx: Transaction, row: ConsignmentRow, incident: Incident) -> Stran
 
 
 def _stopped(tx: Transaction, caller: Caller, route_id: str) -> tuple[PlanEdit, StoredRoute]:
+    lock_setup(tx)  # a repair is an entry in the diary
     row, edit = route_to_change(tx, caller, route_id), PlanEdit(tx, caller)
     current = edit.read_route(row)
     if current.route.broken_down_at and not current.route.is_stopped:

@@ -6,7 +6,6 @@ from typing import Annotated
 
 from pydantic import BaseModel, Field
 
-from backload.app.core.database import Lock, sharing_lock
 from backload.app.core.errors import RequestError
 from backload.app.core.kernels import require_kernels
 from backload.app.core.runtime import Transaction
@@ -15,6 +14,7 @@ from backload.app.domain.access.caller import Caller
 from backload.app.domain.dispatch.moves import Breach, breach_of, require_accepted
 from backload.app.domain.events.feeds import announce, route_changed
 from backload.app.domain.members.bookings import stretch_at
+from backload.app.domain.members.locking import reading_pools
 from backload.app.domain.members.plan_requests import request_plan
 from backload.app.domain.members.setup import load_setup
 from backload.app.domain.plans.crew_alerts import review_crews
@@ -50,9 +50,9 @@ class CrewOutcome(BaseModel):
 
 
 def preview_crew(tx: Transaction, caller: Caller, route_id: str, crew: Crew) -> CrewOutcome:
-    if find_route(tx, caller, route_id).lorry_id:
+    if (row := find_route(tx, caller, route_id)).lorry_id:
         require_kernels()
-    with sharing_lock(tx.session, Lock.PLAN):
+    with reading_pools(tx, row.carrier_id):
         edit = PlanEdit(tx, caller)
         current = edit.read_route(find_route(tx, caller, route_id))
         return _give(edit, current, _matched(edit, current.row, crew))

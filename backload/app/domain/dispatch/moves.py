@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated, Self
 
 from pydantic import BaseModel, Field, model_validator
 
-from backload.app.core.database import Lock, sharing_lock
 from backload.app.core.errors import RequestError
 from backload.app.core.kernels import require_kernels
 from backload.app.core.runtime import Transaction
@@ -16,6 +15,7 @@ from backload.app.domain.dispatch.withdrawals import require_in_service
 from backload.app.domain.events.schemas import StopTimes
 from backload.app.domain.events.wording import with_local_times, with_references
 from backload.app.domain.members.crews import get_lorry
+from backload.app.domain.members.locking import reading_pools
 from backload.app.domain.orders.changes import begin_edit, read_unfixed
 from backload.app.domain.orders.consignments import find_consignment
 from backload.app.domain.plans.edit import LIMITS, PlanEdit, StoredRoute
@@ -67,7 +67,8 @@ class MoveOutcome(BaseModel):
 
 def preview_move(tx: Transaction, caller: Caller, consignment_id: str, asked: Move) -> MoveOutcome:
     require_kernels()
-    with sharing_lock(tx.session, Lock.PLAN):
+    row = find_consignment(tx, caller, consignment_id)
+    with reading_pools(tx, row.carrier_id, row.carried_by):
         outcome = _make_move(PlanEdit(tx, caller), find_consignment(tx, caller, consignment_id), asked)
     return outcome.model_copy(update={"route": asked.route})
 

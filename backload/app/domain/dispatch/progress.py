@@ -6,7 +6,6 @@ from uuid import UUID
 
 from pydantic import Field, model_validator
 
-from backload.app.core.database import Lock, take_lock
 from backload.app.core.errors import RequestError
 from backload.app.core.runtime import Transaction
 from backload.app.domain.access.audit import record_action
@@ -21,7 +20,7 @@ from backload.app.domain.dispatch.reporting import (
     reported_time,
     require_moving,
 )
-from backload.app.domain.orders.consignments import find_consignment
+from backload.app.domain.orders.changes import consignment_to_change
 from backload.app.domain.plans.edit import PlanEdit
 from backload.app.domain.plans.placements import Assignment
 from backload.app.domain.plans.routes import RouteView, get_route, route_to_change
@@ -86,8 +85,7 @@ def report_progress(tx: Transaction, caller: Caller, route_id: str, report: Prog
 
 
 def fail_pickup(tx: Transaction, caller: Caller, consignment_id: str, report: FailedPickup) -> RouteView:
-    take_lock(tx.session, Lock.PLAN)
-    row = find_consignment(tx, caller, consignment_id)
+    row = consignment_to_change(tx, caller, consignment_id)
     caller.require(Role.DISPATCHER, Role.OPERATOR)
     edit = PlanEdit(tx, caller)
     key, current = edit.read_load(row)

@@ -8,7 +8,6 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from backload.app.core.database import Lock, take_lock
 from backload.app.core.errors import RequestError
 from backload.app.core.runtime import Transaction
 from backload.app.domain.access.audit import record_action
@@ -25,6 +24,7 @@ from backload.app.domain.dispatch.reporting import (
 )
 from backload.app.domain.events.alerts import NewAlert, raise_alerts, resolve_for_drop
 from backload.app.domain.events.wording import local_time
+from backload.app.domain.orders.changes import consignment_to_change
 from backload.app.domain.orders.consignments import find_consignment, get_consignment
 from backload.app.domain.orders.intake import require_plannable
 from backload.app.domain.orders.legs import first_leg, open_leg
@@ -185,9 +185,7 @@ def rebook(tx: Transaction, caller: Caller, consignment_id: str, asked: Rebookin
 def _begin(
     tx: Transaction, caller: Caller, consignment_id: str
 ) -> tuple[PlanEdit, ConsignmentRow, StoredRoute]:
-    take_lock(tx.session, Lock.PLAN)
-    tx.session.expire_all()
-    row, edit = find_consignment(tx, caller, consignment_id), PlanEdit(tx, caller)
+    row, edit = consignment_to_change(tx, caller, consignment_id), PlanEdit(tx, caller)
     key, current = edit.read_load(row)
     if current is None or key in edit.unfixed(current.route):
         raise RequestError(409, "This consignment is not on a lorry. Its owner can amend or cancel it.")

@@ -5,7 +5,6 @@ from uuid import UUID
 
 from pydantic import BaseModel, Field
 
-from backload.app.core.database import Lock, sharing_lock
 from backload.app.core.errors import RequestError
 from backload.app.core.kernels import require_kernels
 from backload.app.core.runtime import Transaction
@@ -14,6 +13,7 @@ from backload.app.domain.access.caller import Caller
 from backload.app.domain.dispatch.moves import Accepted, Breach, breach_of, require_accepted
 from backload.app.domain.dispatch.reporting import DropNumber, require_moving
 from backload.app.domain.events.schemas import StopTimes
+from backload.app.domain.members.locking import reading_pools
 from backload.app.domain.plans.edit import LIMITS, PlanEdit
 from backload.app.domain.plans.reader import keeps_old_terms
 from backload.app.domain.plans.routes import find_route, route_to_change
@@ -44,10 +44,9 @@ class OrderOutcome(BaseModel):
 
 
 def preview_order(tx: Transaction, caller: Caller, route_id: str, asked: StopOrder) -> OrderOutcome:
-    find_route(tx, caller, route_id)
+    row = find_route(tx, caller, route_id)
     require_kernels()
-    with sharing_lock(tx.session, Lock.PLAN):
-        tx.session.expire_all()
+    with reading_pools(tx, row.carrier_id):
         return _reorder(PlanEdit(tx, caller), find_route(tx, caller, route_id), asked)
 
 

@@ -7,7 +7,6 @@ from uuid import NAMESPACE_OID, UUID, uuid4, uuid5
 from pydantic import BaseModel, Field, model_validator
 from sqlalchemy import delete, select
 
-from backload.app.core.database import Lock, take_lock
 from backload.app.core.errors import RequestError
 from backload.app.core.kernels import require_kernels
 from backload.app.core.queries import uuid_or_none
@@ -21,6 +20,7 @@ from backload.app.domain.members.bookings import Booking, bookings_after
 from backload.app.domain.members.plan_requests import request_plan
 from backload.app.domain.members.schemas import DiaryEntry, FleetDetails
 from backload.app.domain.members.setup import load_setup
+from backload.app.domain.members.setup_changes import lock_setup
 from backload.app.domain.members.shifts import whole_day
 from backload.app.domain.plans.counted import (
     holds_of,
@@ -71,7 +71,7 @@ def withdraw(tx: Transaction, caller: Caller, asked: Withdrawal) -> WithdrawalVi
     caller.require(Role.DISPATCHER, Role.OPERATOR)
     if asked.route:
         require_kernels()
-    take_lock(tx.session, Lock.PLAN)
+    lock_setup(tx)  # a named lorry has an entry in the diary
     edit = PlanEdit(tx, caller)
     row, lorry_id = (
         _with_route(edit, asked.route)
@@ -213,7 +213,7 @@ def list_withdrawals(tx: Transaction, caller: Caller) -> list[WithdrawalView]:
 
 
 def restore(tx: Transaction, caller: Caller, withdrawal_id: str) -> None:
-    take_lock(tx.session, Lock.PLAN)
+    lock_setup(tx)  # a named lorry has an entry in the diary
     row = tx.session.scalar(
         visible_withdrawals(caller).where(WithdrawalRow.id == uuid_or_none(withdrawal_id))
     )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sqlalchemy import select
 from sqlalchemy.dialects.postgresql import insert
 
-from backload.app.core.database import Json, Lock, take_lock
+from backload.app.core.database import Json
 from backload.app.core.paging import DEFAULT_LIMIT, bad_cursor, split_page
 from backload.app.core.queries import insert_rows
 from backload.app.core.runtime import Transaction
@@ -60,11 +60,11 @@ def route_changed(route_id: str, carrier: str) -> Iterator[NewEvent]:
 
 def announce(tx: Transaction, events: Iterable[NewEvent]) -> None:
     """Add events to their feeds. Call it in the transaction that makes the change, so both are stored."""
-    listed = list(events)
+    tx.defer(_store, events)
+
+
+def _store(tx: Transaction, listed: list[NewEvent]) -> None:
     counts = Counter(event.feed for event in listed)
-    if not counts:
-        return
-    take_lock(tx.session, Lock.PLAN)  # or two writers could each hold a feed that the other wants
     adding = insert(FeedRow).values([{"id": feed, "last": count} for feed, count in counts.items()])
     raised = adding.on_conflict_do_update(
         index_elements=["id"], set_={"last": FeedRow.last + adding.excluded.last}

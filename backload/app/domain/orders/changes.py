@@ -2,13 +2,13 @@
 
 from sqlalchemy import update
 
-from backload.app.core.database import Lock, take_lock
 from backload.app.core.errors import RequestError
 from backload.app.core.kernels import require_kernels
 from backload.app.core.runtime import Transaction
 from backload.app.domain.access.audit import record_action
 from backload.app.domain.access.caller import Caller
 from backload.app.domain.events.feeds import about_a_load, announce
+from backload.app.domain.members.locking import holds_pool, lock_pools
 from backload.app.domain.members.setup import load_setup
 from backload.app.domain.orders.consignments import find_consignment, get_consignment
 from backload.app.domain.orders.estimates import with_estimates
@@ -43,13 +43,21 @@ _STILL_POSSIBLE = {
 
 
 def begin_edit(tx: Transaction, caller: Caller, consignment_id: str) -> tuple[PlanEdit, ConsignmentRow]:
-    """Take `Lock.PLAN`, and return a new edit with the consignment's row as it now stands."""
-    row = find_consignment(tx, caller, consignment_id)
-    if row.route_id:
+    """Lock the consignment's pool, and return a new edit with its row as it now stands."""
+    if find_consignment(tx, caller, consignment_id).route_id:
         require_kernels()
-    take_lock(tx.session, Lock.PLAN)
-    tx.session.expire(row)
-    return PlanEdit(tx, caller), find_consignment(tx, caller, consignment_id)
+    row = consignment_to_change(tx, caller, consignment_id)
+    return PlanEdit(tx, caller), row
+
+
+def consignment_to_change(tx: Transaction, caller: Caller, consignment_id: str) -> ConsignmentRow:
+    """Lock the pools of its owner and its haulier, which differ once they have stopped cooperating."""
+    row = find_consignment(tx, caller, consignment_id)
+    while True:
+        lock_pools(tx, row.carrier_id, row.carried_by)
+        row = find_consignment(tx, caller, consignment_id)
+        if holds_pool(tx, row.carried_by or row.carrier_id):  # it may have changed hands during the wait
+            return row
 
 
 def read_unfixed(edit: PlanEdit, row: ConsignmentRow) -> tuple[Key, StoredRoute | None]:

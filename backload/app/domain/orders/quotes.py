@@ -11,12 +11,12 @@ from uuid import uuid4
 
 from pydantic import BaseModel, Field
 
-from backload.app.core.database import Lock, sharing_lock
 from backload.app.core.errors import RequestError
 from backload.app.core.kernels import require_kernels
 from backload.app.core.runtime import Transaction
 from backload.app.domain.access.caller import Caller
 from backload.app.domain.events.schemas import PlannedTimes
+from backload.app.domain.members.locking import reading_pools
 from backload.app.domain.members.setup import Setup, load_setup
 from backload.app.domain.orders.estimates import with_estimates
 from backload.app.domain.orders.intake import require_plannable
@@ -107,7 +107,7 @@ def _owner(caller: Caller, asked: PostedOrder, setup: Setup) -> str:
 
 def _situation(tx: Transaction, consignment: Consignment) -> Situation:
     """The solver's input for a quote. Routes too far away in time only count against their fleets."""
-    with _reading, sharing_lock(tx.session, Lock.PLAN):
+    with reading_pools(tx, consignment.carrier), _reading:
         setup = load_setup(tx)
         reader = _reader(tx, setup.pools[consignment.carrier])
         nearest = None

@@ -49,7 +49,6 @@ def named_routes(
         bodies = select(row.id, row.version, row.body).where(is_among(row.id, unread))
         for name, version, body in tx.session.execute(bodies):
             found[name] = route = Route.model_validate(body)
-            # A version that this transaction made may yet be rolled back, and its number used again.
-            if not tx.session.info.get("published"):
+            if version > 0 and not tx.session.info.get("numbered"):  # or it may yet be rolled back
                 kept[name] = (version, route)
     return [route for route in found.values() if route]

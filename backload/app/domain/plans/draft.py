@@ -3,12 +3,15 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Set
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import cached_property
 
 from backload.app.domain.members.setup import Setup
 from backload.app.domain.plans.placements import Assignment, LoadState
 from backload.app.domain.plans.reader import scenario_for
 from backload.solver.check import Fault, RouteChecker, Rule, check_version, crew_faults
+from backload.solver.check.fixed import horizon_faults
+from backload.solver.horizon import horizon_at
 from backload.solver.instructions import Instructions
 from backload.solver.model import Key, Route, Scenario, Travel, Version
 from backload.solver.travel import Roads
@@ -77,6 +80,18 @@ class Draft:
         """
         found = (fault for fault in _rule_faults(self) if not self.accepts(fault.route, fault.rule))
         return [*_instruction_faults(self), *_assignment_faults(self), *found]
+
+    def fixed_by(self, moment: datetime) -> set[str]:
+        """The routes whose changes would come too late, were it published then and not at its `as_of`."""
+        if moment <= self.version.as_of:
+            return set()
+        horizon = horizon_at(moment, self.setup.rules)
+        return {
+            name
+            for name, route in self.changes.items()
+            if not self.accepts(name, Rule.HORIZON)
+            and any(horizon_faults(name, self.before.get(name), route, horizon, any_crew=self.by_hand))
+        }
 
     def crew_faults_of(self, route: Route) -> list[Fault]:
         """The breaches of hours, new or old, that one of its routes or their neighbours will have."""

@@ -1,4 +1,4 @@
-"""A person's change to the plan: made under the plan's lock, and published at once as one version."""
+"""A person's change to the plan: made under its pool's lock, and published at once as one version."""
 
 import logging
 from collections.abc import Iterable, Set
@@ -68,7 +68,7 @@ class StoredRoute:
 class PlanEdit:
     """Gathers one person's changes to routes and consignments, and publishes them as one version.
 
-    Take `Lock.PLAN` before making one. Read what you will change with `read_route` or `read_load`, change it
+    Call `lock_pools` before making one. Read what you will change with `read_route` or `read_load`, change it
     with `take_off`, `set_route` and `unassign`, and then call `publish`.
     """
 

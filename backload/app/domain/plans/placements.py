@@ -9,10 +9,9 @@ from uuid import UUID
 from sqlalchemy import ColumnElement, select
 
 from backload.app.core.database import Json
-from backload.app.core.queries import insert_rows, is_among, update_rows
+from backload.app.core.queries import is_among, update_rows
 from backload.app.core.runtime import Transaction
 from backload.app.tables.orders import ConsignmentRow, State
-from backload.app.tables.plans import PlacementRow
 from backload.solver.check import Measure
 from backload.solver.horizon import pickups_fixed_from
 from backload.solver.model import Activity, Key, Route
@@ -93,8 +92,8 @@ def on_route(
         )
 
 
-def record_placements(tx: Transaction, version: int, placements: Iterable[Placement]) -> None:
-    """Update the consignments' rows, and add to the history those whose place or wording has changed."""
+def record_placements(tx: Transaction, placements: Iterable[Placement]) -> list[Json]:
+    """Update the consignments' rows. Return a `PlacementRow` for each whose place or wording has changed."""
     present: list[Json] = []
     moves: list[Json] = []
     for placement in placements:
@@ -122,7 +121,6 @@ def record_placements(tx: Transaction, version: int, placements: Iterable[Placem
             }
         )
         if (assignment, load.revision) != (load.assignment, load.planned_revision):
-            move = {"consignment_id": load.id, "version": version, "revision": load.revision}
-            moves.append(move | assignment._asdict())
+            moves.append({"consignment_id": load.id, "revision": load.revision} | assignment._asdict())
     update_rows(tx.session, ConsignmentRow, present)
-    insert_rows(tx.session, PlacementRow, moves)
+    return moves

@@ -6,8 +6,10 @@ from datetime import datetime
 
 from backload.app.core.runtime import Transaction
 from backload.app.domain.access.caller import Caller
+from backload.app.domain.members.locking import holds_pool
 from backload.app.domain.plans.counted import holds_of, in_seconds, stored_spans, withdrawn_vehicles
 from backload.app.domain.plans.draft import Draft
+from backload.app.domain.plans.numbering import NewVersion
 from backload.app.domain.plans.reader import latest_version
 from backload.app.domain.plans.recording import record_version
 from backload.solver.check import Fault, Rule
@@ -26,14 +28,22 @@ class FaultyVersion(Exception):
         self.faults = faults
 
 
-def publish_version(tx: Transaction, caller: Caller, cause: str, draft: Draft, as_of: datetime) -> int:
-    """Check the draft, store it with its events and alerts, and return its number. Take `Lock.PLAN` first.
+def publish_version(tx: Transaction, caller: Caller, cause: str, draft: Draft, as_of: datetime) -> NewVersion:
+    """Check the draft, and store it with its events and alerts. Call `lock_pools` first.
 
     Raises `FaultyVersion` if it would newly break a rule that it does not list as accepted.
     """
+    _require_locks(tx, draft)
     if faults := draft.faults or vehicle_faults(tx, draft):
         raise FaultyVersion(faults)
     return record_version(tx, caller, cause, draft, as_of)
+
+
+def _require_locks(tx: Transaction, draft: Draft) -> None:
+    routes = {draft.terms_of(route.id).hauliers.get(route.fleet) for route in draft.version.changed}
+    loads = {draft.loads[key].assignment.carried_by or key.carrier for key in draft.unassigned}
+    if unlocked := [carrier for carrier in routes | loads if carrier and not holds_pool(tx, carrier)]:
+        raise RuntimeError(f"The pool of {min(unlocked)} is changed without its lock.")
 
 
 def publishing_time(tx: Transaction, now: datetime) -> datetime:

@@ -19,30 +19,20 @@ from backload.app.domain.plans.draft import Draft
 from backload.app.domain.plans.firm_alerts import firm_alerts
 from backload.app.domain.plans.incidents import follow_incidents
 from backload.app.domain.plans.links import review_links
+from backload.app.domain.plans.numbering import NewVersion, number_at_commit, provisional_number
 from backload.app.domain.plans.placements import Placement, on_route, record_placements
-from backload.app.domain.plans.reader import among_routes, latest_version
-from backload.app.tables.plans import RouteRow, RouteVersionRow, VersionRow
+from backload.app.domain.plans.reader import among_routes
+from backload.app.tables.plans import RouteRow
 from backload.solver.check import Measure, measure_route
 from backload.solver.horizon import fixed_count, horizon_at
 from backload.solver.hours import duty_ends
 from backload.solver.model import Route
 
 
-def record_version(tx: Transaction, caller: Caller, cause: str, draft: Draft, as_of: datetime) -> int:
-    """Store the draft with its events and alerts, and return its number."""
+def record_version(tx: Transaction, caller: Caller, cause: str, draft: Draft, as_of: datetime) -> NewVersion:
+    """Store the draft with its events and alerts."""
     setup, version, loads = draft.setup, draft.version, draft.loads
-    consignments = draft.scenario.consignments_by_key()
-    latest = latest_version(tx)
-    number = latest.number + 1 if latest else 1
-    head = {
-        "as_of": as_of,
-        "setup_revision": setup.revision,
-        "cause": cause,
-        "made_by": caller.identity,
-    }
-    tx.session.info["published"] = True
-    insert_rows(tx.session, VersionRow, [{"number": number, **head}])
-
+    consignments, number = draft.scenario.consignments_by_key(), provisional_number(tx)
     touched, horizon = list(draft.changes), horizon_at(as_of, setup.rules)
     heads = select(RouteRow.id, RouteRow.carrier_id, RouteRow.locked, RouteRow.crew_pinned)
     stored = {found.id: found for found in tx.session.execute(heads.where(among_routes(touched)))}
@@ -81,12 +71,11 @@ def record_version(tx: Transaction, caller: Caller, cause: str, draft: Draft, as
         tx.session.execute(delete(RouteRow).where(among_routes(version.removed)))
     update_rows(tx.session, RouteRow, [row for row in rows if row["id"] in stored])
     insert_rows(tx.session, RouteRow, [row for row in rows if row["id"] not in stored])
-    bodies = dict.fromkeys(version.removed) | {row["id"]: row["body"] for row in rows}
-    changes = [{"route_id": name, "version": number, "body": body} for name, body in bodies.items()]
-    insert_rows(tx.session, RouteVersionRow, changes)
+    bodies: dict[str, Json | None] = dict.fromkeys(version.removed) | {row["id"]: row["body"] for row in rows}
 
     announce_placements(tx, placements)
-    record_placements(tx, number, placements)
+    new = NewVersion(number, as_of, cause, caller.identity, draft, bodies, record_placements(tx, placements))
+    number_at_commit(tx, new)
     runners = {name: stored[name].carrier_id for name in version.removed}
     runners |= {row["id"]: row["carrier_id"] for row in rows}
     announce(tx, (event for name, carrier in runners.items() for event in route_changed(name, carrier)))
@@ -97,7 +86,7 @@ def record_version(tx: Transaction, caller: Caller, cause: str, draft: Draft, as
     raise_alerts(tx, firm_alerts(draft, as_of))
     placed = [placement.load.id for placement in placements]
     review_links(tx, setup, [*placed, *follow_incidents(tx, placed)])
-    return number
+    return new
 
 
 def _review_knock_ons(tx: Transaction, draft: Draft) -> None:

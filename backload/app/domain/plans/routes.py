@@ -10,7 +10,6 @@ from uuid import UUID
 from pydantic import BaseModel, Field
 from sqlalchemy import select, tuple_
 
-from backload.app.core.database import Lock, take_lock
 from backload.app.core.errors import RequestError
 from backload.app.core.paging import DEFAULT_LIMIT, Page, bad_cursor, split_page
 from backload.app.core.periods import Period
@@ -19,7 +18,9 @@ from backload.app.core.runtime import Transaction
 from backload.app.domain.access.caller import Caller, Role
 from backload.app.domain.access.visibility import visible_routes
 from backload.app.domain.members.bookings import crew_of
+from backload.app.domain.members.locking import lock_pools
 from backload.app.domain.members.setup import load_setup
+from backload.app.domain.plans.numbering import number_now, unnumbered
 from backload.app.domain.plans.status import minutes_late
 from backload.app.tables.members import DriverRow, LorryRow
 from backload.app.tables.orders import ConsignmentRow
@@ -96,9 +97,8 @@ def find_route(tx: Transaction, caller: Caller, route_id: str) -> RouteRow:
 
 
 def route_to_change(tx: Transaction, caller: Caller, route_id: str) -> RouteRow:
-    """Take `Lock.PLAN` and return the route's row, which no plan can change until the transaction ends."""
-    take_lock(tx.session, Lock.PLAN)
-    tx.session.expire_all()
+    """Lock the route's pool and return its row, which no plan can change until the transaction ends."""
+    lock_pools(tx, find_route(tx, caller, route_id).carrier_id)
     return find_route(tx, caller, route_id)
 
 
@@ -137,13 +137,16 @@ def _own_versions(tx: Transaction, rows: Sequence[RouteRow]) -> dict[str, int]:
     latest, numbers = {row.id: row.version for row in rows}, Counter[str]()
     theirs = changes.where(is_among(RouteVersionRow.route_id, latest)).order_by(RouteVersionRow.version)
     for name, version, is_from_release in tx.session.execute(theirs):
-        if version <= latest[name]:  # one may have been published since the row was read
+        if not 0 < latest[name] < version:  # one may have been published since the row was read
             numbers[name] = version if is_from_release else numbers[name] + 1
+    numbers.update(name for new in unnumbered(tx) for name in new.bodies)
     return numbers
 
 
 def views_of(tx: Transaction, rows: Sequence[RouteRow], *, plan_versions: bool = False) -> list[RouteView]:
     """`plan_versions` are for the operator alone, because they show how busy the other members are."""
+    if plan_versions:
+        number_now(tx)
     versions = {row.id: row.version for row in rows} if plan_versions else _own_versions(tx, rows)
     routes = [Route.model_validate(row.body) for row in rows]
     # By key and not by route, since a version published a moment ago may have moved a load.

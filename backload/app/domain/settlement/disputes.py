@@ -7,7 +7,6 @@ from uuid import UUID, uuid4
 from pydantic import AfterValidator, BaseModel, Field
 from sqlalchemy import select, update
 
-from backload.app.core.database import Lock, take_lock
 from backload.app.core.errors import RequestError
 from backload.app.core.paging import DEFAULT_LIMIT, Page, bad_cursor, split_page
 from backload.app.core.queries import uuid_or_none
@@ -16,6 +15,7 @@ from backload.app.domain.access.audit import record_action
 from backload.app.domain.access.caller import Caller, Role
 from backload.app.domain.access.visibility import visible_disputes
 from backload.app.domain.events.alerts import NewAlert, raise_alerts
+from backload.app.domain.members.locking import lock_pools
 from backload.app.domain.settlement.adjustments import dates_of
 from backload.app.domain.settlement.prices import Charge
 from backload.app.domain.settlement.sharing import to_pence
@@ -63,7 +63,7 @@ def raise_dispute(
     statement = get_statement(tx, caller, period_id, carrier_id)
     if new.line > len(statement.lines):
         raise RequestError.in_field("line", f"is not on this statement, which has {len(statement.lines)}")
-    take_lock(tx.session, Lock.PLAN)  # the alert needs it anyway, and two presses cannot both pass the check
+    lock_pools(tx, carrier_id)  # so that two presses cannot both pass the check
     same = {"period_id": period_id, "carrier_id": carrier_id, "line_number": new.line}
     if tx.session.scalar(select(DisputeRow.id).filter_by(**same, answered_at=None)):
         raise RequestError(409, f"Line {new.line} is already flagged. Wait for the operator's answer.")

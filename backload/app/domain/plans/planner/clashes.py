@@ -3,18 +3,19 @@
 from collections.abc import Mapping, Set
 from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import NamedTuple
 
 from sqlalchemy import select
 
-from backload.app.core.database import Lock, take_lock
+from backload.app.core.errors import Overtaken
 from backload.app.core.runtime import Transaction
 from backload.app.domain.access.caller import SYSTEM
 from backload.app.domain.members.availability import MEMORY
 from backload.app.domain.members.bookings import crew_of
+from backload.app.domain.members.locking import lock_pools
 from backload.app.domain.members.setup import latest_revision
 from backload.app.domain.plans.booked import booked_routes, named_routes
 from backload.app.domain.plans.draft import Draft
+from backload.app.domain.plans.numbering import NewVersion
 from backload.app.domain.plans.placements import lock_loads
 from backload.app.domain.plans.planner.snapshot import Snapshot
 from backload.app.domain.plans.publishing import (
@@ -25,25 +26,17 @@ from backload.app.domain.plans.publishing import (
 )
 from backload.app.domain.plans.reader import among_routes
 from backload.app.tables.plans import RouteRow
-from backload.solver.check.fixed import horizon_faults
-from backload.solver.horizon import horizon_at
-from backload.solver.model import Key, Route, Version
+from backload.solver.model import Key, Route
 from backload.solver.stability import separate_changes
 
 Changes = Mapping[str, Route | None]
 
 
-class StalePlan(Exception):
+class StalePlan(Overtaken):
     """Nothing was published. Plan again from a new snapshot."""
 
 
-class Published(NamedTuple):
-    number: int
-    cause: str
-    version: Version
-
-
-def publish_unless_stale(tx: Transaction, snapshot: Snapshot, draft: Draft, cause: str) -> Published | None:
+def publish_unless_stale(tx: Transaction, snapshot: Snapshot, draft: Draft, cause: str) -> NewVersion | None:
     """Publish the draft, or return None if it changes nothing.
 
     Raises `StalePlan` if something that it depends on has changed since the snapshot. For a search, only the
@@ -51,7 +44,7 @@ def publish_unless_stale(tx: Transaction, snapshot: Snapshot, draft: Draft, caus
     """
     if draft.is_empty:
         return None
-    take_lock(tx.session, Lock.PLAN)
+    lock_pools(tx, *snapshot.pool)
     if latest_revision(tx) != snapshot.setup.revision:
         raise StalePlan("the rules, fleets or cooperation have changed")
 
@@ -63,7 +56,7 @@ def publish_unless_stale(tx: Transaction, snapshot: Snapshot, draft: Draft, caus
         if draft.is_empty or not snapshot.is_search:
             raise StalePlan(clash.cause)
     try:
-        return Published(publish_version(tx, SYSTEM, cause, draft, as_of), cause, draft.version)
+        return publish_version(tx, SYSTEM, cause, draft, as_of)
     except FaultyVersion as error:
         raise StalePlan(f"what was not overtaken cannot stand alone: {error}") from None
 
@@ -81,7 +74,7 @@ def _clash(tx: Transaction, snapshot: Snapshot, draft: Draft, now: datetime) -> 
         return _Clash(f"route {min(routes)} has changed", routes)
     if loads := _changed_loads(tx, snapshot, draft):
         return _Clash("a consignment has changed", loads=loads)
-    if now > draft.version.as_of and (routes := _newly_fixed(snapshot, after, now)):
+    if routes := draft.fixed_by(now):
         return _Clash(f"a stop on route {min(routes)} has become fixed", routes)
     if routes := {str(fault.route) for fault in vehicle_faults(tx, draft)}:
         return _Clash(f"no vehicle is left for route {min(routes)}", routes)
@@ -120,15 +113,6 @@ def _changed_loads(tx: Transaction, snapshot: Snapshot, draft: Draft) -> set[Key
     expected = {key: snapshot.loads[key] for key in keys}
     stored = lock_loads(tx, (load.id for load in expected.values()))
     return {key for key, load in expected.items() if stored.get(load.id) != load}
-
-
-def _newly_fixed(snapshot: Snapshot, after: Changes, now: datetime) -> set[str]:
-    horizon = horizon_at(now, snapshot.setup.rules)
-    return {
-        name
-        for name, route in after.items()
-        if any(horizon_faults(name, snapshot.routes.get(name), route, horizon))
-    }
 
 
 def _without(draft: Draft, routes: Set[str], loads: Set[Key]) -> Draft:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Text, cast, delete, select, update
 
-from backload.app.core.database import Lock, take_lock
+from backload.app.core.database import Lock, take_lock_of
 from backload.app.core.queries import insert_rows, is_among
 from backload.app.core.runtime import Transaction
 from backload.app.domain.members.setup import load_setup
@@ -52,7 +52,7 @@ class SearchLease:
 
 def lease_part(tx: Transaction, pool: Pool, reader: PlanReader) -> SearchLease | None:
     """Lease the part that most needs a search. If none does yet, request a later search and return None."""
-    take_lock(tx.session, Lock.SEARCHES)
+    take_lock_of(tx.session, Lock.SEARCHES, pool)
     setup = load_setup(tx)
     outline = Outline(tx, reader, setup)
     items = [item for item in outline.items.values() if item.name not in outline.new]
@@ -90,7 +90,7 @@ def release_part(
     finished: bool = True,
 ) -> None:
     """End the lease and mark its items as searched. A search that was cut short does not count as a round."""
-    take_lock(tx.session, Lock.SEARCHES)
+    take_lock_of(tx.session, Lock.SEARCHES, pool)
     marks = dict(lease.marks)
     revision = next(iter(marks.values())).setup_revision
     for name in lease.due:
@@ -105,7 +105,7 @@ def release_part(
 
 def start_afresh(tx: Transaction, pool: Pool, reader: PlanReader) -> None:
     """Have every unscheduled consignment searched again, since a change may have made room for it."""
-    take_lock(tx.session, Lock.SEARCHES)
+    take_lock_of(tx.session, Lock.SEARCHES, pool)
     unscheduled = select(cast(ConsignmentRow.id, Text)).where(reader.unassigned(tx, load_setup(tx)))
     tried = SearchMarkRow.name.in_(unscheduled), SearchMarkRow.rounds > 0
     tx.session.execute(update(SearchMarkRow).where(*tried).values(rounds=0), execution_options=_UNWATCHED)
