@@ -14,6 +14,10 @@ if TYPE_CHECKING:
 DEFAULT_HOST, DEFAULT_PORT = "127.0.0.1", 8000
 Host = Annotated[str, typer.Option(help="The address to listen on; 0.0.0.0 opens it to the network.")]
 Port = Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")]
+ApiProcesses = Annotated[
+    int | None,
+    typer.Option(min=1, help="API processes to share the port.", show_default="BACKLOAD_API_PROCESSES, or 1"),
+]
 
 _SCHEMES = {
     "database_url": ("postgresql://USER:PASSWORD@HOST/DATABASE", {"postgres", "postgresql"}),
@@ -21,7 +25,7 @@ _SCHEMES = {
 }
 
 
-def read_settings(*required: str) -> "Settings":
+def read_settings(*required: str, api_processes: int | None = None) -> "Settings":
     """The settings, of which those named must be set. No message repeats a value: it may be a secret."""
     from urllib.parse import urlsplit
 
@@ -30,7 +34,7 @@ def read_settings(*required: str) -> "Settings":
     from backload.app.core.settings import Settings
 
     try:
-        settings = Settings()
+        settings = Settings(api_processes=api_processes) if api_processes else Settings()
     except ValidationError as error:
         problems = [(item["loc"], item["msg"].removeprefix("Value error, ")) for item in error.errors()]
         fail("\n".join(f"{_variable(place[0]) if place else 'Settings'}: {why}." for place, why in problems))

@@ -5,7 +5,15 @@ from typing import Annotated
 
 import typer
 
-from backload.cli.environment import DEFAULT_HOST, DEFAULT_PORT, Host, Port, read_settings, starting
+from backload.cli.environment import (
+    DEFAULT_HOST,
+    DEFAULT_PORT,
+    ApiProcesses,
+    Host,
+    Port,
+    read_settings,
+    starting,
+)
 from backload.cli.supervisor.signals import interrupt_on_signals
 
 
@@ -21,6 +29,7 @@ def command(
     workers: Annotated[
         int, typer.Option(min=1, max=64, help="Planning workers. Reports have one more of their own.")
     ] = 1,
+    api_processes: ApiProcesses = None,
 ) -> None:
     """Run the whole service: Postgres, Valkey, migrations, API and workers. Ctrl-C stops it all."""
     interrupt_on_signals()  # before the imports, which take a second or two
@@ -28,7 +37,7 @@ def command(
     from backload.cli.supervisor.folders import default_data_dir
     from backload.cli.supervisor.up import run_service
 
-    settings = read_settings()
+    settings = read_settings(api_processes=api_processes)
     with starting():
         run_service(
             settings, (data or default_data_dir(demo)).expanduser().absolute(), host, port, workers, demo

@@ -15,6 +15,8 @@ from backload.solver.travel import OSRM_TIMEOUT_SECONDS, RoadsUnavailable, check
 from backload.validation import explain, without_echoes
 
 DEFAULT_TIMEZONE = "Europe/London"
+MAX_API_PROCESSES = 8
+"""With their connections all in use, more would leave the embedded Postgres none for the workers."""
 
 
 class Settings(BaseSettings):
@@ -34,6 +36,8 @@ class Settings(BaseSettings):
     timezone: str = DEFAULT_TIMEZONE
     requests_per_second: float = Field(250, ge=1, allow_inf_nan=False)
     """For each key or signed-in user, in each API process."""
+    api_processes: int = Field(1, ge=1, le=MAX_API_PROCESSES)
+    """How many share the port, under `backload up` or `backload api`."""
 
     travel: Literal["overland", "osrm", "great_circle", "matrix"] = "overland"
     local_kmh: Speed = Overland().local_kmh

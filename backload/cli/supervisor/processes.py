@@ -3,7 +3,7 @@
 import os
 import socket
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 
 from backload.app.core.jobs import PLANNING, REPORTS
@@ -19,6 +19,20 @@ def compiler() -> Child:
     return Child("The compiler", [*_PYTHON, "-c", "from backload.solver.planner import warm_up; warm_up()"])
 
 
+def api_processes(count: int, listener: socket.socket, env: Mapping[str, str] | None = None) -> list[Child]:
+    """They share the listener, and each connection goes to whichever takes it first."""
+    fd, names = listener.fileno(), [f"API process {number}" for number in range(1, count + 1)]
+    command = [*_BACKLOAD, "api", "--fd", str(fd)]
+    return [Child(name if count > 1 else "The API", command, env, pass_fds=[fd]) for name in names]
+
+
+def stop_together(children: Sequence[Child]) -> None:
+    with ExitStack() as waits:
+        for child in children:
+            child.ask_to_stop()
+            waits.callback(child.finish)
+
+
 class Processes:
     """The API and the workers."""
 
@@ -27,9 +41,8 @@ class Processes:
             f"BACKLOAD_{name.upper()}": getattr(settings, name) or ""
             for name in ("database_url", "redis_url", "operator_key", "secret_key", "travel", "timezone")
         }
-        fd = listener.fileno()
         planning = (*_BACKLOAD, "worker", "--queue", PLANNING)
-        self.api = Child("The API", [*_BACKLOAD, "api", "--fd", str(fd)], env, pass_fds=[fd])
+        self.apis = api_processes(settings.api_processes, listener, env)
         demo_planning = (*_PYTHON, "-m", "backload.cli.supervisor.demo")
         self.first_planner = Child("Planning worker 1", demo_planning if demo else planning, env)
         self.other_workers = [
@@ -40,10 +53,7 @@ class Processes:
 
     @property
     def all(self) -> Sequence[Child]:
-        return [self.api, self.first_planner, *self.other_workers]
+        return [*self.apis, self.first_planner, *self.other_workers]
 
     def stop(self) -> None:
-        with ExitStack() as waits:
-            for child in self.all:
-                child.ask_to_stop()
-                waits.callback(child.finish)
+        stop_together(self.all)

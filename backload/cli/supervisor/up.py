@@ -70,15 +70,16 @@ def _run(
     stack.callback(processes.stop)
 
     say("Starting the API and the workers.")
-    processes.api.start()
-    _wait(lambda: not head_start.running, [processes.api], COMPILING)
+    for api in processes.apis:
+        api.start()
+    _wait(lambda: not head_start.running, processes.apis, COMPILING)
     processes.first_planner.start()
     jobs = Jobs(str(settings.redis_url))
     with jobs.redis, httpx.Client(base_url=url, trust_env=False, timeout=1) as http:
         excuse = "Waiting for the planner."
         if head_start.pid is None:
             excuse += " If this release is new it compiles the solver first, for about a minute."
-        _wait(lambda: _is_ready(http, jobs), [processes.api, processes.first_planner], excuse)
+        _wait(lambda: _is_ready(http, jobs), [*processes.apis, processes.first_planner], excuse)
     for worker in processes.other_workers:
         worker.start()
     if demo:
