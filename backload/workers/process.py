@@ -14,7 +14,7 @@ class WorkerProcess:
     def __init__(self, runtime: Runtime, queues: Sequence[str]) -> None:
         self.runtime, self.queues = runtime, tuple(queues)
         self.has_seen_a_crash = False
-        """Jobs then guard against another, which costs too much time to do always."""
+        """Or a job that hung. Jobs then guard against another, which costs too much time to do always."""
         self._pid = os.getpid()
         self._stopping = mmap.mmap(-1, 1)  # shared with forked jobs
 

@@ -88,9 +88,12 @@ class ReconcilingWorker(Worker):
         self._process.runtime.engine.dispose(close=False)  # those connections are the parent's
         super().main_work_horse(job, queue)
 
-    def handle_work_horse_killed(self, job: Job, retpid: int, ret_val: int, rusage: object) -> None:
+    def handle_work_horse_killed(self, job: Job, retpid: int, ret_val: int | None, rusage: object) -> None:
         if ret_val and os.WIFSIGNALED(ret_val) and os.WTERMSIG(ret_val) in _CRASHES:
             log.error("A job crashed with %s", signal.Signals(os.WTERMSIG(ret_val)).name)
+            self._process.has_seen_a_crash = True
+        elif ret_val is None:  # RQ has killed it, a minute after its time limit
+            log.error("A job was stuck in compiled code, where its time limit could not stop it")
             self._process.has_seen_a_crash = True
 
     def subscribe(self) -> None:

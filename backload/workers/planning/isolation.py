@@ -1,6 +1,7 @@
-"""Runs the solver in a process of its own, so that a crash in compiled code is an error like any other."""
+"""Runs the solver in a process of its own, so that a crash or an endless loop is an error like any other."""
 
 import multiprocessing
+import signal
 from dataclasses import replace
 from typing import Any
 
@@ -8,6 +9,9 @@ from backload.solver.budget import Budget
 from backload.solver.model import Plan
 from backload.workers.planning.interruption import POLL_SECONDS
 from backload.workers.planning.proposer import Solver
+
+OVERRUN_SECONDS = 60.0
+"""Of processor time beyond its budget, for each thread. Waiting for the road server does not count."""
 
 
 class SolverCrashed(Exception):
@@ -20,6 +24,9 @@ def isolated(solver: Solver) -> Solver:
         stopping, (ours, theirs) = context.Event(), context.Pipe(duplex=False)
 
         def solve() -> None:
+            if not budget.iterations:
+                seconds = ((budget.seconds or 0) + OVERRUN_SECONDS) * options.get("threads", 1)
+                signal.setitimer(signal.ITIMER_PROF, seconds)  # with no handler, so it ends compiled code too
             try:
                 theirs.send(
                     solver(*arguments, budget=replace(budget, interrupted=stopping.is_set), **options)
@@ -46,6 +53,7 @@ def isolated(solver: Solver) -> Solver:
         child.join()
         if isinstance(result, Plan):
             return result
-        raise result or SolverCrashed(f"exit code {child.exitcode}")
+        has_overrun = child.exitcode == -signal.SIGPROF
+        raise result or SolverCrashed("it ran without end" if has_overrun else f"exit code {child.exitcode}")
 
     return solve_apart
