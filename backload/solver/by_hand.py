@@ -1,7 +1,6 @@
 """A person's changes to one route: taking loads off, putting one on, or changing its order or crew."""
 
 from collections.abc import Iterable, Iterator, Sequence, Set
-from dataclasses import dataclass
 
 from backload.solver.check import Fault, Rule, faults_beside
 from backload.solver.check.faults import is_known
@@ -9,17 +8,11 @@ from backload.solver.check.routes import RouteChecker
 from backload.solver.kernels import entries
 from backload.solver.kernels.records import NOWHERE
 from backload.solver.model import Key, Route, Scenario
+from backload.solver.placing import Placing
 from backload.solver.problem.breaches import least_breach
 from backload.solver.problem.problem import Problem
 from backload.solver.problem.situation import OpenRoute, Situation
 from backload.solver.problem.timeline import route_of
-
-
-@dataclass(frozen=True)
-class Placing:
-    route: Route
-    breaches: list[Fault]
-    """The rules that it breaks, or breaks by more, because of the new load."""
 
 
 def _other_nodes(problem: Problem, opened: OpenRoute, keys: Set[Key]) -> list[int]:

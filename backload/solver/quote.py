@@ -1,22 +1,14 @@
 """Where the planner would put one more consignment, and what that would add."""
 
-from dataclasses import dataclass
-
 from backload.solver.kernels import entries
 from backload.solver.kernels.records import INFEASIBLE
-from backload.solver.model import Activity, Key, Unscheduled
+from backload.solver.model import Key, Unscheduled
+from backload.solver.placing import Offer
 from backload.solver.problem.loading import load_routes
 from backload.solver.problem.problem import Problem
 from backload.solver.problem.reasons import explain
 from backload.solver.problem.situation import Situation
 from backload.solver.problem.timeline import route_of
-
-
-@dataclass(frozen=True)
-class Offer:
-    carrier: str
-    stops: list[Activity]
-    extra_cost: float
 
 
 def offers(situation: Situation, key: Key) -> tuple[Offer | Unscheduled, Offer | None]:

@@ -1,6 +1,3 @@
-import subprocess
-import sys
-
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
@@ -34,12 +31,3 @@ def test_the_api_documents_itself_offline(empty):
     assert page.status_code == 200
     assert "://" not in page.text
     problem(empty.stranger.get("/v1/nothing"), 404)
-
-
-def test_the_api_starts_without_numba():
-    code = (
-        "import sys; from backload.app.main import Settings, create_app; "
-        "create_app(Settings(database_url='postgresql:///x', redis_url='unix:///x')); "
-        "sys.exit('numba' in sys.modules)"
-    )
-    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

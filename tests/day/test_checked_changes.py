@@ -5,7 +5,8 @@ from datetime import timedelta
 
 import pytest
 
-from backload.solver import by_hand
+from backload.app.core.kernels import by_hand
+from backload.solver.placing import Placing
 from backload.solver.progress import Progress
 from tests.support.day import CHEAP, planned, report, route_of, stops
 from tests.support.service import at, ok, order
@@ -37,7 +38,7 @@ def spoil(monkeypatch, owner, name, slip):
 
     def spoilt(*arguments):
         made = real(*arguments)
-        return replace(made, route=slip(made.route)) if isinstance(made, by_hand.Placing) else slip(made)
+        return replace(made, route=slip(made.route)) if isinstance(made, Placing) else slip(made)
 
     monkeypatch.setattr(owner, name, spoilt)
 

@@ -7,7 +7,7 @@ from typing import Annotated
 from pydantic import BaseModel, Field
 
 from backload.app.core.errors import RequestError
-from backload.app.core.kernels import require_kernels
+from backload.app.core.kernels import by_hand, require_kernels
 from backload.app.core.runtime import Transaction
 from backload.app.domain.access.audit import record_action
 from backload.app.domain.access.caller import Caller
@@ -126,8 +126,6 @@ def _give(edit: PlanEdit, current: StoredRoute, crew: Crew) -> CrewOutcome:
 
 
 def _timetabled(edit: PlanEdit, current: StoredRoute, crew: Crew) -> Route:
-    from backload.solver.by_hand import give_to
-
     route, setup = current.route, edit.setup
     driver_id, lorry_id = crew.driver_id or str(route.driver_id), crew.lorry_id or str(route.lorry_id)
     for field, name, known in (
@@ -137,7 +135,7 @@ def _timetabled(edit: PlanEdit, current: StoredRoute, crew: Crew) -> Route:
         if name not in known:
             raise RequestError.in_field(field, "is needed, as the one that the route had has gone", 409)
     situation = edit.situation(setup, [route], route.keys)
-    placing = give_to(situation, driver_id, lorry_id) if situation.open else None
+    placing = by_hand.give_to(situation, driver_id, lorry_id) if situation.open else None
     if placing is None and lorry_id in {lorry.id for lorry in setup.fleets[route.fleet].lorries}:
         return route.model_copy(update={"driver_id": driver_id, "lorry_id": lorry_id})
     if placing is None:

@@ -1,12 +1,12 @@
 """Moving a consignment by hand. A preview makes the same edit as a move, and does not publish it."""
 
 from collections.abc import Container, Iterable
-from typing import TYPE_CHECKING, Annotated, Self
+from typing import Annotated, Self
 
 from pydantic import BaseModel, Field, model_validator
 
 from backload.app.core.errors import RequestError
-from backload.app.core.kernels import require_kernels
+from backload.app.core.kernels import by_hand, require_kernels
 from backload.app.core.runtime import Transaction
 from backload.app.domain.access.audit import record_action
 from backload.app.domain.access.caller import Caller, Role
@@ -28,10 +28,8 @@ from backload.solver.check import Fault, Rule
 from backload.solver.horizon import past_handover
 from backload.solver.model import Key, Route
 from backload.solver.model.fields import Model, Name
+from backload.solver.placing import Placing
 from backload.validation import FieldError
-
-if TYPE_CHECKING:
-    from backload.solver.by_hand import Placing
 
 Accepted = Annotated[
     tuple[Rule, ...],
@@ -145,9 +143,7 @@ def breach_of(edit: PlanEdit, route: Route, fault: Fault) -> Breach:
     return Breach(rule=fault.rule, message=with_references(message, route.keys))
 
 
-def _onto_route(edit: PlanEdit, key: Key, target: StoredRoute) -> "Placing":
-    from backload.solver.by_hand import put_on
-
+def _onto_route(edit: PlanEdit, key: Key, target: StoredRoute) -> Placing:
     route, setup = target.route, edit.setup
     require_may_haul(edit, key, target.row.carrier_id, "route")
     require_in_service(edit.tx, route.id)
@@ -155,32 +151,28 @@ def _onto_route(edit: PlanEdit, key: Key, target: StoredRoute) -> "Placing":
     situation = edit.situation(setup, [route], [*route.keys, key])
     if closed or not situation.open or keeps_old_terms(edit.tx, route, target.row.setup_revision, setup):
         raise RequestError.in_field("route", "can take no more work; choose another", 409)
-    placing = put_on(situation, key)
+    placing = by_hand.put_on(situation, key)
     if placing is None:
         raise RequestError.in_field("route", "cannot reach it by road within its shift; choose another", 409)
     return placing
 
 
-def _onto_new_route(edit: PlanEdit, key: Key, fleet: str) -> "Placing":
-    from backload.solver.by_hand import open_route
-
+def _onto_new_route(edit: PlanEdit, key: Key, fleet: str) -> Placing:
     setup = edit.setup
     if fleet not in setup.fleets or not sees_carrier(edit.caller, carrier := setup.hauliers[fleet]):
         raise RequestError.not_found("fleet")
     require_may_haul(edit, key, carrier, "fleet")
-    placing = open_route(edit.situation(setup, [], [key], fleet), key, fleet, next(new_route_ids()))
+    placing = by_hand.open_route(edit.situation(setup, [], [key], fleet), key, fleet, next(new_route_ids()))
     if placing is None:
         raise RequestError.in_field("fleet", "has no vehicle free that can reach it; choose another", 409)
     return placing
 
 
-def _onto_lorry(edit: PlanEdit, key: Key, lorry_id: str) -> "Placing":
-    from backload.solver.by_hand import open_route_on
-
+def _onto_lorry(edit: PlanEdit, key: Key, lorry_id: str) -> Placing:
     lorry = get_lorry(edit.tx, edit.caller, lorry_id)
     require_may_haul(edit, key, lorry.carrier, "lorry")
     situation = edit.situation(edit.setup, [], [key], lorry.fleet)
-    placing = open_route_on(situation, key, lorry.fleet, lorry_id, next(new_route_ids()))
+    placing = by_hand.open_route_on(situation, key, lorry.fleet, lorry_id, next(new_route_ids()))
     if placing is None:
         raise RequestError.in_field("lorry", "has no driver who could take this load; choose another", 409)
     edit.chosen_crews.add(placing.route.id)

@@ -6,7 +6,7 @@ from uuid import UUID
 from pydantic import BaseModel, Field
 
 from backload.app.core.errors import RequestError
-from backload.app.core.kernels import require_kernels
+from backload.app.core.kernels import by_hand, require_kernels
 from backload.app.core.runtime import Transaction
 from backload.app.domain.access.audit import record_action
 from backload.app.domain.access.caller import Caller
@@ -65,8 +65,6 @@ def set_order(tx: Transaction, caller: Caller, route_id: str, asked: StopOrder) 
 
 
 def _reorder(edit: PlanEdit, row: RouteRow, asked: StopOrder) -> OrderOutcome:
-    from backload.solver.by_hand import in_order
-
     current, setup = edit.read_route(row), edit.setup
     route = current.route
     require_moving(route)
@@ -76,7 +74,7 @@ def _reorder(edit: PlanEdit, row: RouteRow, asked: StopOrder) -> OrderOutcome:
     if not (situation.open and situation.open[0].remainder):
         raise RequestError(409, "All this route's stops are fixed. Only a report can change them.")
     stops = _stops(edit, asked, set(situation.open[0].remainder))
-    placing = in_order(situation, stops)
+    placing = by_hand.in_order(situation, stops)
     if placing is None:
         raise RequestError.in_field("stops", "cannot be timetabled in that order; choose another", 409)
     edit.set_route(route.id, placing.route, terms)

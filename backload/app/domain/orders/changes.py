@@ -3,7 +3,7 @@
 from sqlalchemy import update
 
 from backload.app.core.errors import RequestError
-from backload.app.core.kernels import require_kernels
+from backload.app.core.kernels import by_hand, require_kernels
 from backload.app.core.runtime import Transaction
 from backload.app.domain.access.audit import record_action
 from backload.app.domain.access.caller import Caller
@@ -186,11 +186,11 @@ def store_revision(edit: PlanEdit, row: ConsignmentRow, key: Key, order: Booking
 
 def _stays_put(edit: PlanEdit, current: StoredRoute, key: Key, unamended: Scenario | None) -> bool:
     """Put an amended load back on the route if a person chose that or its crew, and if it still fits."""
-    from backload.solver.by_hand import put_on
-
     if not (current.row.locked or current.row.crew_pinned or edit.loads[key].pinned_route):
         return False
-    placing = put_on(edit.situation(current.terms, [current.route], current.route.keys), key, unamended)
+    placing = by_hand.put_on(
+        edit.situation(current.terms, [current.route], current.route.keys), key, unamended
+    )
     if placing is None or placing.breaches:
         return False
     # Only `put_on` has the old wording, and so can tell which limits the route was breaking already.

@@ -12,7 +12,7 @@ from uuid import uuid4
 from pydantic import BaseModel, Field
 
 from backload.app.core.errors import RequestError
-from backload.app.core.kernels import require_kernels
+from backload.app.core.kernels import quoting
 from backload.app.core.runtime import Transaction
 from backload.app.domain.access.caller import Caller
 from backload.app.domain.events.schemas import PlannedTimes
@@ -63,14 +63,11 @@ def quote(tx: Transaction, caller: Caller, asked: PostedOrder) -> Quote:
     setup = load_setup(tx)
     owner, order = _owner(caller, asked, setup), asked.order(setup.zone)
     require_plannable(order, setup.travel, tx.now)
-    require_kernels()
-    from backload.solver.quote import offers
-
     names = {"carrier": owner, "reference": str(uuid4()), "received_at": tx.now}
     consignment = Consignment(**dict(order) | names)
     require_sound_sequels(tx, {consignment.key: consignment.after})
     situation = _situation(tx, consignment)
-    best, own = offers(situation, consignment.key)
+    best, own = quoting.offers(situation, consignment.key)
     if isinstance(best, Unscheduled):
         return Quote(feasible=False, reason=best.reason, detail=best.detail)
     # What a load adds to a partner's route would give away that partner's rates and where its lorries are.

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from sqlalchemy import update
 
 from backload.app.core.errors import RequestError
+from backload.app.core.kernels import by_hand
 from backload.app.core.runtime import Transaction
 from backload.app.domain.access.caller import Caller
 from backload.app.domain.access.visibility import sees_routes_of
@@ -142,9 +143,7 @@ class PlanEdit:
         What is left may be unable to keep to time, as after a delay. That raises an alert, and does not stop
         a load from being cancelled.
         """
-        from backload.solver.by_hand import take_off
-
-        left = take_off(self.situation(current.terms, [current.route], current.route.keys), keys)
+        left = by_hand.take_off(self.situation(current.terms, [current.route], current.route.keys), keys)
         self.set_route(current.route.id, left, current.terms, accept=TIME_LIMITS)
 
     def set_route(
