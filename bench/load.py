@@ -9,7 +9,8 @@ history  posting, planning and the board with 200,000 delivered, turn about with
 workers  the cost of one pool of 4,000 as the search goes on, with one worker and with two
 
 Each runs `backload up` on a temporary folder, with 50 carriers in one pool and every stop at a point of its
-own. Exits 1 if a target is missed or a plan has a fault. All five take about 20 minutes.
+own. Exits 1 if a target is missed or a plan has a fault. All five take about 20 minutes. For the most
+orders that can be taken in a second, see `bench.intake`.
 """
 
 import re

@@ -60,7 +60,10 @@ def end(processes: list[psutil.Process], signal: int = 9) -> None:
 class Service:
     """`backload up` on a folder of its own. Every process that it names is a descendant of ours."""
 
-    def __init__(self, folder: Path, workers: int = 1, **settings: object) -> None:
+    def __init__(
+        self, folder: Path, workers: int = 1, checkout: Path | None = None, **settings: object
+    ) -> None:
+        """`checkout` is the source of another release, to run in place of this one."""
         with socket.create_server(("127.0.0.1", 0)) as probe:
             port = probe.getsockname()[1]
         self.folder, self.url, self.key = folder, f"http://127.0.0.1:{port}", secrets.token_urlsafe()
@@ -71,9 +74,10 @@ class Service:
         }
         settings |= {"operator_key": self.key}
         own = {f"BACKLOAD_{name.upper()}": str(value) for name, value in settings.items()}
+        own |= {"PYTHONPATH": str(checkout)} if checkout else {}
         flags = ("--data", folder / "data", "--port", str(port), "--workers", str(workers))
         self.log = folder / "up.log"
-        self.up = Child("up", [*BACKLOAD, "up", *flags], self.env | own, log=self.log)
+        self.up = Child("up", [*BACKLOAD, "up", *flags], self.env | own, checkout, self.log)
         self.http = self.client()
         self._starts = 0
 
