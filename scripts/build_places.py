@@ -16,7 +16,6 @@ from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from backload.solver.data import DATA
 from backload.solver.places.postcodes import SCALE, inward_number
@@ -58,17 +57,6 @@ def build_settlements(source: Path) -> None:
     write_csv("settlements.csv", "name lat lon population", lines)
 
 
-def build_town_postcodes(source: Path) -> None:
-    units, towns = rows(source / "units.csv.xz"), rows(DATA / "towns.csv")
-
-    def flat(places: list[dict[str, str]]) -> list[tuple[float, float]]:
-        return [(float(row["lat"]), 0.6 * float(row["lon"])) for row in places]  # as at 53 degrees north
-
-    _, nearest = KDTree(flat(units)).query(flat(towns))
-    lines = [(town["lat"], town["lon"], units[at]["code"]) for town, at in zip(towns, nearest, strict=True)]
-    write_csv("town_postcodes.csv", "lat lon postcode", lines)
-
-
 def build_coast(source: Path) -> None:
     land = json.loads((source / "coast.geojson").read_text())["features"][0]["geometry"]
     (DATA / "coast.json").write_text(json.dumps(land, separators=(",", ":")) + "\n")
@@ -77,5 +65,5 @@ def build_coast(source: Path) -> None:
 if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit(__doc__)
-    for build in (build_postcodes, build_settlements, build_town_postcodes, build_coast):
+    for build in (build_postcodes, build_settlements, build_coast):
         build(Path(sys.argv[1]))

@@ -6,10 +6,15 @@ from backload.app.core.clock import DrivenClock
 from backload.app.core.database import migrate
 from backload.app.core.settings import Settings
 from backload.app.main import create_app
+from backload.cli.supervisor.demo.addresses import sites
 from backload.cli.supervisor.demo.drivers import report_what_is_due
 from backload.cli.supervisor.demo.history import catch_up, work_out_saving
 
 SUNDAY_NIGHT = datetime(2027, 3, 28, 1, 10, tzinfo=UTC)  # as the clocks go forward
+
+
+def test_every_address_has_a_postcode_that_is_in_use():
+    assert {site.matched for site in sites().all} == {"unit"}
 
 
 def test_lorries_are_on_the_road_whenever_the_demo_starts(outside):
@@ -29,6 +34,6 @@ def test_lorries_are_on_the_road_whenever_the_demo_starts(outside):
         under_way = [r for r in http.get("/v1/routes").json()["items"] if r["status"] == "under_way"]
         assert any("completed_at" in step for route in under_way for step in route["timeline"])
         stops = [step for route in under_way for step in route["timeline"] if step["type"] == "pickup"]
-        assert {step["location"]["matched"] for step in stops} == {"unit"}
+        assert {step["location"]["postcode"] for step in stops} <= {site.postcode for site in sites().all}
         status = http.get("/v1/planner").json()
         assert (status["failures"], status["worker_running"]) == ([], False)

@@ -7,7 +7,7 @@ from random import Random
 from backload.solver.model import Delivery, GreatCircle, Location, Order, Stop
 from backload.solver.travel import roads_for
 from backload.studies.generate.carriers import ARTIC, RIGID, TAIL_LIFT
-from backload.studies.generate.towns import towns
+from backload.studies.generate.towns import Towns, towns
 
 DROPS = {1: 58, 2: 24, 3: 13, 4: 5}  # each value, and how often in a hundred
 WINDOW_HOURS = {1: 25, 2: 50, 4: 25}
@@ -28,8 +28,11 @@ def draw_pickup_time(random: Random, midnight: datetime) -> datetime:
     return midnight + timedelta(hours=_choose(random, PICKUP_HOUR), minutes=random.choice((0, 30)))
 
 
-def draw_order(random: Random, reference: str, origin: Location, opens: datetime) -> Order:
+def draw_order(
+    random: Random, reference: str, origin: Location, opens: datetime, places: Towns | None = None
+) -> Order:
     """Each drop's window opens about when a lorry that loaded on time would get there."""
+    places = places or towns()
     pallets = random.choice((24, 26)) if random.random() < FULL_LOAD_SHARE else random.randint(4, 22)
     kg_per_pallet = random.randrange(300, int(ARTIC.weight_kg / ARTIC.pallets) + 1, 50)
     pickup = Stop(
@@ -42,7 +45,7 @@ def draw_order(random: Random, reference: str, origin: Location, opens: datetime
     deliveries: list[Delivery] = []
     for first, last in pairwise((0, *cuts, pallets)):
         previous = deliveries[-1] if deliveries else pickup
-        town = towns().near(random, previous.location, *(NEXT_DROP_KM if deliveries else LINEHAUL_KM))
+        town = places.near(random, previous.location, *(NEXT_DROP_KM if deliveries else LINEHAUL_KM))
         earliest = _reached_from(previous, town, slack_minutes=random.uniform(0, 60))
         deliveries.append(
             Delivery(

@@ -1,6 +1,7 @@
 """Draws towns, the larger and the nearer more often."""
 
 import csv
+from collections.abc import Mapping
 from functools import cache
 from itertools import accumulate
 from random import Random
@@ -19,14 +20,10 @@ POPULATION_POWER = 0.8
 
 
 class Towns:
-    def __init__(self) -> None:
-        with (DATA / "towns.csv").open(encoding="utf-8") as file:
-            rows = list(csv.DictReader(file))
-        self.all = [Location(name=row["name"], lat=float(row["lat"]), lon=float(row["lon"])) for row in rows]
+    def __init__(self, populations: Mapping[Location, int]) -> None:
+        self.all = list(populations)
         self._index = {town: index for index, town in enumerate(self.all)}
-        self._weights = (
-            np.minimum([int(row["population"]) for row in rows], MAX_POPULATION) ** POPULATION_POWER
-        )
+        self._weights = np.minimum(list(populations.values()), MAX_POPULATION) ** POPULATION_POWER
         self._running_total = list(accumulate(self._weights.tolist()))
         straight = roads_for(GreatCircle(detour=1)).table([town.point for town in self.all])
         self._km = straight["metres"] / 1000
@@ -51,4 +48,7 @@ class Towns:
 
 @cache
 def towns() -> Towns:
-    return Towns()
+    with (DATA / "towns.csv").open(encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    places = (Location(name=row["name"], lat=float(row["lat"]), lon=float(row["lon"])) for row in rows)
+    return Towns({place: int(row["population"]) for place, row in zip(places, rows, strict=True)})

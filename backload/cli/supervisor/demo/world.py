@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from random import Random
 from string import ascii_uppercase
 
-from backload.cli.supervisor.demo.addresses import at_a_site
+from backload.cli.supervisor.demo.addresses import site_near, sites, with_address
 from backload.solver.model import Location, Order
 from backload.studies.generate.carriers import ARTIC, ARTIC_RATES, RIGID, RIGID_RATES, TAIL_LIFT
 from backload.studies.generate.office import as_booked
@@ -102,8 +102,8 @@ def ordinary_job(random: Random, now: datetime) -> list[Json]:
     owner = random.choice(DEPOTS)
     # Customers lie all over the cooperative's patch, which is what makes sharing pay.
     area = owner if random.random() < 0.5 else random.choice(DEPOTS)
-    origin = towns().near(random, _depot(area), *CUSTOMERS_KM)
-    order = with_special_needs(random, draw_order(random, _reference(random, opens), origin, opens))
+    origin = sites().near(random, site_near(_depot(area)), *CUSTOMERS_KM)
+    order = with_special_needs(random, draw_order(random, _reference(random, opens), origin, opens, sites()))
     order, backhaul = as_booked(random, order, _backhaul(random, order))
     bodies = _posted(owner, order, *([backhaul] if random.random() < 0.6 else []))
     return [body | _particulars(random, body) for body in bodies]
@@ -114,7 +114,7 @@ def jobs_on_the_road(random: Random, now: datetime) -> list[Json]:
     opens = _half_hour(now - timedelta(minutes=45))
     bodies = []
     for owner in DEPOTS:
-        order = draw_order(random, _reference(random, opens), _depot(owner), opens)
+        order = draw_order(random, _reference(random, opens), site_near(_depot(owner)), opens, sites())
         slot = order.pickup.model_copy(
             update={"latest": opens + timedelta(minutes=45), "max_late_minutes": 0}
         )
@@ -149,6 +149,6 @@ def _posted(owner: str, *orders: Order) -> list[Json]:
     bodies = [order.model_dump(mode="json", exclude_none=True) for order in orders]
     for body in bodies:
         random = Random(body["reference"])
-        pickup, *drops = (at_a_site(stop, random) for stop in (body["pickup"], *body["deliveries"]))
+        pickup, *drops = (with_address(stop, random) for stop in (body["pickup"], *body["deliveries"]))
         body.update(carrier=owner.lower(), pickup=pickup, deliveries=drops)
     return bodies
