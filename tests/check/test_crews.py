@@ -44,6 +44,13 @@ def test_a_night_out_needs_both_the_fleet_and_the_driver(fleet, driver, rules):
     assert broken(given, driven(NIGHT_OUT)) == rules
 
 
+@pytest.mark.parametrize(("registration", "name"), [("AB12 CDE", "Lorry AB12 CDE"), ("Lorry 6", "Lorry 6")])
+def test_a_lorry_is_called_one_once(registration, name):
+    given = crewed(load("A"), load("B"), lorry={"registration": registration, "off": [span(0, 101)]})
+    faults = check_plan(given, plan(driven(A), driven(B, 219, "r2", "eve")), ROAD).faults
+    assert [fault.message.partition(" is ")[0] for fault in faults] == [name] * 2
+
+
 def test_another_driver_may_take_a_lorry_as_soon_as_it_is_home():
     given = crewed(load("A"), load("B"))
     assert broken(given, driven(A), driven(B, 220, "r2", "eve")) == []

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from backload.solver.check.faults import Fault, Rule, when
+from backload.solver.check.faults import Fault, Rule, lorry_name, when
 from backload.solver.check.stretches import Stretch
 from backload.solver.model import Driver, Fleet, Interval, Route
 
@@ -12,13 +12,13 @@ def lorry_faults(route: Route, fleet: Fleet) -> Iterator[Fault]:
         return
     lorry = next((lorry for lorry in fleet.lorries if lorry.id == route.lorry_id), None)
     if lorry is None:
-        problem = f"Lorry {route.lorry_id} is not in" if route.lorry_id else "It needs a lorry of"
+        problem = f"{lorry_name(route.lorry_id)} is not in" if route.lorry_id else "It needs a lorry of"
         yield Fault(Rule.LORRY, route.id, f"{problem} fleet {fleet.id}.", lorry=route.lorry_id)
         return
     for off in lorry.off:
         if off.start < route.end and route.start < off.end:
-            name = lorry.registration or lorry.id
-            message = f"Lorry {name} is off the road from {when(off.start)} to {when(off.end)}."
+            name = lorry_name(lorry.registration or lorry.id)
+            message = f"{name} is off the road from {when(off.start)} to {when(off.end)}."
             last = max(at for at, step in enumerate(route.timeline) if step.start < off.end)
             excess = (min(off.end, route.end) - max(off.start, route.start)).total_seconds()
             yield Fault(Rule.LORRY_OFF, route.id, message, position=last, excess=excess, lorry=lorry.id)

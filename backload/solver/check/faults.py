@@ -126,6 +126,11 @@ def is_known(fault: Fault, known: Iterable[Fault]) -> bool:
     )
 
 
+def lorry_name(name: str) -> str:
+    """To open a sentence. One that is called "Lorry 6" is not called a lorry twice."""
+    return name[0].upper() + name[1:] if name.lower().startswith("lorry") else f"Lorry {name}"
+
+
 def when(moment: datetime) -> str:
     return f"{moment.day} {moment:%b %H:%M}{f':{moment:%S}' if moment.second else ''} UTC"
 

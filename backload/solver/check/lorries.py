@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from itertools import accumulate
 
-from backload.solver.check.faults import Fault, Rule, when
+from backload.solver.check.faults import Fault, Rule, lorry_name, when
 from backload.solver.model import Fleet, Interval, Route
 
 
@@ -14,7 +14,7 @@ def lorry_clash_faults(route: Route, others: Sequence[Route], fleet: Fleet) -> I
         shared = (min(route.end, other.end) - max(route.start, other.start)).total_seconds()
         if lorry and other.lorry_id == lorry.id and shared > 0:
             message = (
-                f"Lorry {lorry.registration or lorry.id} is on route {other.id} "
+                f"{lorry_name(lorry.registration or lorry.id)} is on route {other.id} "
                 f"from {when(other.start)} to {when(other.end)}."
             )
             yield Fault(Rule.LORRY_CLASH, route.id, message, excess=shared, lorry=lorry.id)
