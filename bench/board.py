@@ -3,8 +3,9 @@
     python -m bench.board [--lorries 300] [--loads 7]
 
 Runs `backload up` on a temporary folder, and posts orders for tomorrow until nearly all have a route. Each
-load is by a new browser profile with nothing cached, as the operator, who sees every route. The clock runs
-from the start of navigation to the frame after the lanes, lines and coastline are in the page. Exits 1 if the
+load is by a new browser profile with nothing cached, as the operator, who sees every route. Chromium takes
+about half a second of processor time to open a window, so that is left to finish first. The clock runs from
+the start of navigation to the frame after the lanes, lines and coastline are in the page. Exits 1 if the
 median misses the target. Chromium is found on PATH, or by BACKLOAD_CHROMIUM.
 """
 
@@ -13,13 +14,17 @@ import random
 import shutil
 import statistics
 import sys
+from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta
+from time import sleep
 from uuid import uuid4
+
+import psutil
 
 from backload.studies.generate.carriers import ARTIC, ARTIC_RATES
 from backload.studies.generate.orders import draw_backhaul, draw_order
 from backload.studies.generate.towns import towns
-from bench.rig import Service, command_line, running
+from bench.rig import Service, command_line, running, wait_until
 
 TARGET_SECONDS = 1.0
 CARRIERS, ORDERS_AT_A_TIME = 10, 50
@@ -73,6 +78,21 @@ def fill_day(service: Service, day: date, wanted: int) -> list[dict]:
     return routes
 
 
+def is_idle() -> bool:
+    """Whether the browser and the service together use under a tenth of a core."""
+
+    def used() -> float:
+        seconds = 0.0
+        for process in psutil.Process().children(recursive=True):
+            with suppress(psutil.NoSuchProcess):
+                seconds += sum(process.cpu_times()[:2])
+        return seconds
+
+    before = used()
+    sleep(0.5)
+    return used() - before < 0.05
+
+
 def load_times(service: Service, day: date, loads: int) -> list[float]:
     """Each by a new browser profile, as a new user with the operator's role."""
     # Imported here, so that the other runs of bench.load need no browser.
@@ -93,6 +113,7 @@ def load_times(service: Service, day: date, loads: int) -> list[float]:
                 context.add_cookies(cookies)
                 context.add_init_script(WATCH)
                 page = context.new_page()
+                wait_until(is_idle, "the browser to open its window")
                 page.goto(f"{service.url}/board?day={day}", wait_until="commit")
                 times.append(page.evaluate("window.drawn") / 1000)
     return times

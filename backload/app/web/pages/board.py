@@ -1,5 +1,6 @@
 """The dispatcher's board, and the data that it draws."""
 
+import gzip
 from functools import cache
 from importlib.resources import files
 
@@ -16,7 +17,7 @@ from backload.app.domain.orders.schemas import ConsignmentView
 from backload.app.domain.settlement.reports import known_saving, last_seven_days
 from backload.app.web.board import Span, board_json
 from backload.app.web.pages.asking import AskedDay, AskedText
-from backload.app.web.screen import AnyScreen, DispatchScreen
+from backload.app.web.screen import AnyScreen, DispatchScreen, Screen
 from backload.solver.model.fields import Model, Name
 from backload.solver.places.gazetteer import coastline, towns
 
@@ -24,20 +25,23 @@ router = APIRouter(prefix="/board")
 
 _TOWNS_ON_THE_MAP = 2_000
 _MATCHES = 50
+_SHARED_MODULES = ("api", "dialogs", "dom", "fields", "formats", "forms", "live", "route")
 
 
 @router.get("")
 def board(screen: DispatchScreen) -> Response:
     week = last_seven_days(screen.formats.date_of(screen.tx.now), screen.formats.zone)
     saving = known_saving(screen.tx, screen.caller, week)
-    return screen.render("board/board.html", modules=_modules(), saving=saving)
+    return screen.render(
+        "board/board.html", modules=_modules(), saving=saving, query=screen.request.url.query
+    )
 
 
 @router.get("/data")
 def data(
     screen: DispatchScreen, day: AskedDay = None, span: Span = "day", load: AskedText = None
 ) -> Response:
-    return Response(board_json(screen, day, span, load), media_type="application/json")
+    return _packed(screen, board_json(screen, day, span, load).encode())
 
 
 class Crews(BaseModel):
@@ -75,18 +79,25 @@ def search(screen: DispatchScreen, q: Name) -> list[ConsignmentView]:
 
 
 @router.get("/ground")
-def ground(_: AnyScreen) -> Response:
-    return Response(
-        _ground(), headers={"Cache-Control": "private, max-age=86400"}, media_type="application/json"
-    )
+def ground(screen: AnyScreen) -> Response:
+    reply = _packed(screen, _ground())
+    reply.headers["Cache-Control"] = "private, max-age=86400"
+    return reply
+
+
+def _packed(screen: Screen, json: bytes) -> Response:
+    """A large fleet's day is a megabyte, and an office's line may be slow."""
+    headers = {"Vary": "Accept-Encoding"}
+    if "gzip" in screen.request.headers.get("Accept-Encoding", ""):
+        json, headers["Content-Encoding"] = gzip.compress(json, compresslevel=1), "gzip"
+    return Response(json, headers=headers, media_type="application/json")
 
 
 @cache
 def _modules() -> list[str]:
     scripts = files("backload.app.web") / "static" / "js"
-    return sorted(
-        f"{folder}/{each.name}" for folder in ("board", "map") for each in (scripts / folder).iterdir()
-    )
+    own = (f"{folder}/{each.name}" for folder in ("board", "map") for each in (scripts / folder).iterdir())
+    return [*(f"{name}.js" for name in _SHARED_MODULES), *sorted(own)]
 
 
 @cache

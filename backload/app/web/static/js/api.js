@@ -33,7 +33,7 @@ export async function lastCall(method, url, content) {
 /** `content` is an object to send as JSON, or a file. Resolves to the reply, and rejects with a `Problem`. */
 export async function call(method, url, content, onRefusal) {
   let body = content;
-  const headers = { Accept: "application/json", "X-CSRF-Token": document.body.dataset.csrf ?? "" };
+  const headers = method === "GET" ? {} : { "X-CSRF-Token": document.body.dataset.csrf ?? "" }; // with none, a preloaded reply is used
   if (body !== undefined && !(body instanceof Blob)) {
     headers["Content-Type"] = "application/json";
     body = JSON.stringify(body);
@@ -67,8 +67,9 @@ export async function call(method, url, content, onRefusal) {
 
 /** This page as the server would draw it now. */
 export async function freshPage() {
-  const response = await read(location.href, { headers: { Accept: "text/html" } });
-  if (response.status >= 500 || response.status === 429) throw new Problem(response.status, "Backload is not answering.");
-  const page = new DOMParser().parseFromString(await response.text(), "text/html");
+  const silent = () => Promise.reject(new Problem(0, "Backload is not answering."));
+  const response = await read(location.href, { headers: { Accept: "text/html" } }).catch(silent);
+  if (response.status >= 500 || response.status === 429) return silent();
+  const page = new DOMParser().parseFromString(await response.text().catch(silent), "text/html");
   return { page, moved: response.redirected, gone: response.status === 404 };
 }

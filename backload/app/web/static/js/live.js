@@ -1,10 +1,15 @@
 // Keeps a page up to date.
 
-import { freshPage } from "./api.js";
+import { Problem, freshPage } from "./api.js";
 import { $, $$, fill } from "./dom.js";
 
 const SETTLE_MILLISECONDS = 200; // one plan sends a burst of events
 const EVENT_TYPES = "scheduled reallocated time_changed unscheduled released firm cancelled subcontracted details_changed route_changed alert".split(" ");
+
+function failed(error) {
+  if (!(error instanceof Problem)) reportError(error); // a fault of the page's own, and no lost connection
+  return false;
+}
 
 /**
  * Calls `refresh` when the feed has news, and every so often besides, since time alone changes what is fixed.
@@ -18,7 +23,7 @@ export function keepFresh(refresh, { everySeconds = 20, onState = () => {} } = {
     timer = null;
     if (running) return void (again = true);
     running = true;
-    const worked = await refresh().then(() => true, () => false);
+    const worked = await refresh().then(() => true, failed);
     onState(worked);
     running = false;
     if (again) soon();

@@ -10,7 +10,6 @@ import { actionsFor } from "./actions.js";
 import { showAttention } from "./attention.js";
 import { details, isMovable } from "./details.js";
 import { allowDragging } from "./dragging.js";
-import { firstReply } from "./first.js";
 import { rowsOf, wordsOf } from "./rows.js";
 import { searchElsewhere } from "./searching.js";
 import { Timeline } from "./timeline.js";
@@ -51,8 +50,9 @@ function choice() {
 
 /** Resolves once the board shows the latest that has been asked for. */
 function fetchBoard() {
-  const reply = latest ? call("GET", `/board/data?${query("day", "span", "load")}`) : firstReply;
-  const mine = reply.then((fresh) => (mine === latest ? take(fresh) : latest));
+  // The page has asked for the first already, so that the server works while the scripts load.
+  const address = latest ? `/board/data?${query("day", "span", "load")}` : $("#first-data").href;
+  const mine = call("GET", address).then((fresh) => (mine === latest ? take(fresh) : latest));
   return (latest = mine);
 }
 

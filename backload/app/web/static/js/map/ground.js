@@ -5,17 +5,17 @@ import { call } from "../api.js";
 import { el } from "../dom.js";
 
 export const L = window.L;
-const BRITAIN = [[50, -6], [57.5, 1.8]];
 const LABEL = { perLetter: 6.5, height: 34, margin: 26 }; // the pixels that a town keeps to itself
 
 export const marker = (point, content, options = {}) =>
   L.marker(point, { icon: L.divIcon({ html: content, className: "pin", iconSize: [0, 0] }), keyboard: false, ...options });
 
+/** Nothing is drawn until it is given a view, so that the coastline is only laid out once. */
 export function createMap(container) {
   const map = L.map(container, { zoomSnap: 0.25, minZoom: 4, maxZoom: 12, attributionControl: false, zoomAnimation: false });
-  map.fitBounds(BRITAIN);
   map.createPane("land").style.zIndex = 150;
   map.createPane("towns").style.zIndex = 350;
+  map.createPane("chosen").style.zIndex = 410; // above the other routes
   new ResizeObserver(() => map.invalidateSize()).observe(container);
   if (container.dataset.tiles) {
     map.setMaxZoom(17);
@@ -26,7 +26,7 @@ export function createMap(container) {
       // Under any tiles too, in case they do not come.
       const style = { renderer: L.svg({ pane: "land", padding: 1 }), className: "land", interactive: false };
       L.geoJSON(coastline, style).addTo(map);
-      if (!container.dataset.tiles) nameTowns(map, towns);
+      if (!container.dataset.tiles) map.whenReady(() => nameTowns(map, towns));
     },
     () => container.append(el("p.notice.warn.map-notice", {}, "The coastline could not be loaded.")),
   );

@@ -22,6 +22,7 @@ function pointsOn(day, route) {
 }
 
 const classesOf = (livery) => liveryClasses(livery).replace(".", " ");
+const BRITAIN = [[50, -6], [57.5, 1.8]];
 const MANY_ROUTES = 15;
 const FIT = { padding: [28, 28], maxZoom: 10, animate: false };
 
@@ -48,7 +49,7 @@ export class RouteMap {
       if (this.#lines.has(key)) continue;
       const line = L.polyline(pointsOn(day, route), { className: `trace ${classesOf(liveries[route.carrier])}` });
       line.bindTooltip(() => el("span", {}, route.registration ?? route.id), { sticky: true }).on("click", () => this.onRoute?.(route.id));
-      this.#lines.set(key, line.addTo(this.map).bringToBack());
+      this.#lines.set(key, line.addTo(this.map));
     }
     this.container.classList.toggle("crowded", routes.length > MANY_ROUTES);
     this.depots.clearLayers();
@@ -58,11 +59,11 @@ export class RouteMap {
   }
 
   fit(routes) {
-    if (routes.length) this.map.invalidateSize().fitBounds(routes.flatMap((route) => pointsOn(this.day, route)), FIT);
+    this.map.invalidateSize().fitBounds(routes.length ? routes.flatMap((route) => pointsOn(this.day, route)) : BRITAIN, FIT);
   }
 
   hover(id) {
-    for (const [key, line] of this.#lines) line.getElement().classList.toggle("hovered", key.startsWith(`${id} `));
+    for (const [key, line] of this.#lines) line.getElement()?.classList.toggle("hovered", key.startsWith(`${id} `));
   }
 
   /** A route, the stops of a load that has none, or neither. */
@@ -82,7 +83,7 @@ export class RouteMap {
 
   #drawOrder(order) {
     const places = placesOf(order);
-    L.polyline(places.map(pointOf), { className: "wish", interactive: false }).addTo(this.highlight);
+    L.polyline(places.map(pointOf), { className: "wish", pane: "chosen", interactive: false }).addTo(this.highlight);
     places.forEach((location, index) => {
       const pin = el("span.stop-pin", { title: place(location) }, index || "P");
       marker(pointOf(location), pin, { zIndexOffset: 500 }).addTo(this.highlight);
@@ -91,7 +92,7 @@ export class RouteMap {
 
   #drawRoute(route, load, liveries) {
     const lines = ["casing", `road ${classesOf(liveries[route.carrier])}`].map((className) =>
-      L.polyline(pointsOf(route), { className, interactive: false }).addTo(this.highlight),
+      L.polyline(pointsOf(route), { className, pane: "chosen", interactive: false }).addTo(this.highlight),
     );
     // Stops at one place share a pin.
     const numbered = stopsOf(route).map((stop, index) => ({ ...stop, number: index + 1 }));
