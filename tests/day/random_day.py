@@ -83,6 +83,7 @@ class Day:
             self.send: 2,
             **(
                 {self.be_absent: 4, self.swap: 5, self.come_back: 1, self.tap: 9, self.track: 4}
+                | {self.lose_signal: 3}
                 if self.drivers
                 else {}
             ),
@@ -258,6 +259,34 @@ class Day:
         assert self._ask(*request)
         assert self.operator.read("/v1/plan")["version"] == version
         return self._leave_after_a_report(route)
+
+    def lose_signal(self):
+        """The office hears of a breakdown before it gets the taps for the stops that were made early."""
+        route, chance, now = self._on_the_road(), self.chance, self.site.clock.now
+        if route is None or route["broken_down_at"] or time(route["start"]) >= now:
+            return None
+        phone, path = (
+            Phone(self.site, self.operator, route["driver_id"]),
+            f"/v1/routes/{route['id']}/breakdown",
+        )
+        calls = [c for run in phone.day()["runs"] if run["route"] == route["id"] for c in run["calls"]]
+        waiting = [
+            call for call in calls if call["consignment"] and time(call["end"]) > now and not call["done"]
+        ]
+        self.site.clock.advance(minutes=5)
+        if not (leave := self._divert("break down", route, path, {})):
+            return None
+        if choice := chance.choice([None, "repaired", "rescue"]):
+            self._divert(choice, route, f"{path}/{choice}", {})
+        for minutes, call in enumerate(waiting[: chance.randrange(4)], 1):
+            body = phone.body("done", at=now + timedelta(minutes=minutes)) | {"call": call["key"]}
+            assert self._ask("done", self.site.stranger, "POST", f"{phone.link}/reports", body)
+            stops = self.operator.read(f"/v1/routes/{route['id']}")["timeline"]
+            made = [
+                (s["consignment"], s.get("drop")) for s in stops if "completed_at" in s and s["consignment"]
+            ]
+            assert made[-1] == (call["consignment"], call["drop"])
+        return leave
 
     def _leave_after_a_report(self, route):
         """A report from a broken-down lorry is also its repair."""

@@ -42,8 +42,15 @@ class Diversion(BreakProgress):
             past.append(Activity(type="halt", start=at, end=at, location=place))
         return self._onward(past, calls)
 
-    def broken_down(self, at: datetime, place: Location | None, heading_for: int | None = None) -> Route:
-        """Halt the lorry, and leave out the loads that it has not collected.
+    def broken_down(
+        self,
+        at: datetime,
+        place: Location | None,
+        heading_for: int | None = None,
+        *,
+        keeps_loads: bool = False,
+    ) -> Route:
+        """Halt the lorry. Unless it `keeps_loads`, leave out those that it has not collected.
 
         The plan says where it is, unless `place` does, and which stops it has made, unless it was still
         `heading_for` the one at that position.
@@ -57,13 +64,13 @@ class Diversion(BreakProgress):
                 raise Contradiction(f"That stop was reported complete at {when(done)}.")
             self._known_until(heading_for, "completed_at", at)
             cut = heading_for
-        elif at >= self.route.end:
+        elif heading_for is None and at >= self.route.end:
             raise Contradiction(
                 f"The route was due to end at {when(self.route.end)}. Say which stop it had not yet made."
             )
         halt = Activity(type="halt", start=at, end=at, location=place or self._place(cut, at), arrived_at=at)
         calls = self._calls_from(cut)
-        waiting = {step.key for step in calls if step.type == "pickup"}
+        waiting = {step.key for step in calls if step.type == "pickup" and not keeps_loads}
         calls = [step for step in calls if not (step.serves and step.key in waiting)]
         route = self._onward([*self._until(cut, at), halt], calls)
         return route.model_copy(update={"broken_down_at": at})
@@ -155,7 +162,8 @@ class Diversion(BreakProgress):
         ahead = [step.model_copy(update=_UNREPORTED) for step in calls[:last]]
         sketch = replace(self, route=self.route.model_copy(update={"timeline": (*past, *ahead)}))
         through = sketch._next_stop(len(past)) if must_leave else len(past) - 1
-        return sketch._continued(past, past[-1].end, len(past), through, afresh=True)
+        moment = past[-1].end if past else self.route.start
+        return sketch._continued(past, moment, len(past), through, afresh=True)
 
 
 def _along(line: Sequence[Point], share: float) -> Point:

@@ -11,7 +11,7 @@ from backload.app.core.runtime import Transaction
 from backload.app.domain.access.audit import record_action
 from backload.app.domain.cab.changes import Changes, as_seen, changes_since
 from backload.app.domain.cab.links import Cab
-from backload.app.domain.cab.work import Run, runs_of, stop_key
+from backload.app.domain.cab.work import Run, runs_of
 from backload.app.domain.events.feeds import announce, route_changed
 from backload.app.domain.members.setup import load_setup
 from backload.app.tables.cab import DriverPageRow, ProofRow
@@ -30,18 +30,17 @@ def driver_day(tx: Transaction, cab: Cab) -> DriverDay:
     """Their firm work. Until there is some to come, their next run is shown as provisional."""
     setup, page = load_setup(tx), tx.session.get(DriverPageRow, cab.driver_id)
     runs = runs_of(tx, [cab.driver_id])[cab.driver_id]
-    changes, shown = (
-        changes_since(page.seen if page else None, runs, tx.now),
-        [run for run in runs if run.firm],
-    )
+    changes = changes_since(page.seen if page else None, runs, tx.now)
+    shown = [run for run in runs if run.firm]
     if not any(run.end > tx.now for run in shown):
         shown += [run for run in runs if not run.firm][:1]
     calls = [call for run in shown for call in run.calls]
     on_these = is_among(ProofRow.consignment_id, {call.consignment for call in calls})
     proofs = select(ProofRow.consignment_id, ProofRow.stop).where(on_these)
-    proved = {stop_key(*found) for found in tx.session.execute(proofs)}
+    proved = {tuple(found) for found in tx.session.execute(proofs)}
     for call in calls:
-        call.has_proof, call.change = call.key in proved, changes.marks.get(call.key)
+        call.has_proof = (call.consignment, call.drop or 0) in proved
+        call.change = changes.marks.get(call.key)
     return DriverDay(
         driver_id=cab.driver_id,
         driver=setup.drivers[cab.driver_id].name,

@@ -11,15 +11,28 @@ from backload.app.core.errors import RequestError
 from backload.app.core.runtime import Transaction
 from backload.app.domain.access.audit import record_action
 from backload.app.domain.cab.links import Cab
+from backload.app.domain.cab.overtaken import (
+    Overtaken,
+    as_the_driver_knew_it,
+    find_overtaken,
+    has_had_a_breakdown,
+)
 from backload.app.domain.cab.page import confirm
 from backload.app.domain.cab.positions import FRESH, Fix, latest_positions, record_position
 from backload.app.domain.cab.proofs import Signing, add_photo, add_proof
 from backload.app.domain.cab.timing import due_at, last_reported
 from backload.app.domain.cab.work import Call, Run, runs_of
-from backload.app.domain.dispatch.breakdowns import Breakdown, Repair, report_breakdown, report_repair
+from backload.app.domain.dispatch.breakdowns import (
+    Breakdown,
+    Repair,
+    report_breakdown,
+    report_repair,
+    with_a_name,
+)
 from backload.app.domain.dispatch.progress import FailedPickup, ProgressReport, fail_pickup, report_progress
 from backload.app.domain.dispatch.refusals import Refusal, report_refusal
 from backload.app.domain.dispatch.reporting import CLOCK_DRIFT, LATEST
+from backload.app.domain.dispatch.rewinding import Correction, before_the_breakdown, can_rewind
 from backload.app.domain.members.locking import lock_pools
 from backload.app.domain.members.setup import load_setup
 from backload.app.domain.members.setup_changes import lock_setup
@@ -80,6 +93,7 @@ class Position(Report):
     fix: Fix
 
 
+CallReport = Tap | Delayed | Trouble | Proof
 CabReport = Annotated[
     Confirmed | Tap | Delayed | Trouble | Proof | Photo | Position, Field(discriminator="type")
 ]
@@ -98,11 +112,18 @@ def take_report(tx: Transaction, cab: Cab, report: CabReport) -> None:
         return None
     if isinstance(report, Photo):
         return add_photo(tx, cab, report.proof, report.image)
-    if report.type in ("breakdown", "repaired"):
+    if isinstance(report, Confirmed):
+        lock_pools(tx, cab.carrier_id)
+        return confirm(tx, cab, report.edition, at)
+    if report.type in ("breakdown", "repaired") or has_had_a_breakdown(tx, cab.driver_id):
         lock_setup(tx)  # which they may change, and which cannot be waited for while holding a pool
     lock_pools(tx, cab.carrier_id)
-    if isinstance(report, Confirmed):
-        return confirm(tx, cab, report.edition, at)
+    if late := find_overtaken(tx, _sent_runs(tx, cab), report.call, at):
+        return _after_a_breakdown(tx, cab, late, report)
+    return _take(tx, cab, report, at)
+
+
+def _take(tx: Transaction, cab: Cab, report: CallReport, at: datetime) -> None:
     run, call = _find(tx, cab, report.call)
     if isinstance(report, Trouble):
         return _trouble(tx, cab, run, call, report, at)
@@ -113,12 +134,55 @@ def take_report(tx: Transaction, cab: Cab, report: CabReport) -> None:
     return add_proof(tx, cab, run, call, report.id, at, report.signing)
 
 
+def _sent_runs(tx: Transaction, cab: Cab) -> list[Run]:
+    return [run for run in runs_of(tx, [cab.driver_id], LATEST)[cab.driver_id] if run.firm]
+
+
 def _find(tx: Transaction, cab: Cab, key: str) -> tuple[Run, Call]:
-    for run in runs_of(tx, [cab.driver_id], LATEST)[cab.driver_id]:
+    for run in _sent_runs(tx, cab):
         for call in run.calls:
-            if call.key == key and run.firm and not call.is_pause:
+            if call.key == key and not call.is_pause:
                 return run, call
     raise RequestError(409, "This stop is no longer in your work. Ring the office.")
+
+
+def _after_a_breakdown(tx: Transaction, cab: Cab, late: Overtaken, report: CallReport) -> None:
+    """The office may have heard of it first, and guessed from the plan which stops had been made."""
+    route, halt, at = late.route, late.halt, late.at
+    if report.type == "repaired":
+        if halt.departed_at is None:
+            report_repair(tx, cab.caller, route.id, Repair(at=at))
+    elif isinstance(report, Trouble) and report.type == "breakdown" and at <= (halt.departed_at or at):
+        _correct_breakdown(tx, cab, late, report)
+    elif report.type in ("done", "refused", "short", "failed_pickup") and late.load:
+        with as_the_driver_knew_it(tx, cab.caller, late):
+            _take(tx, cab, report, at)
+    elif late.moves_no_times(report.type):
+        _keep_in_the_trail(tx, cab, late, report)
+    elif report.type != "proof" and late.is_released:  # the call only says where the lorry was heading
+        ahead = (call for call in late.run.calls if call.position > route.last_halt and not call.is_pause)
+        key = next((call.key for call in ahead if not call.done), report.call)
+        _take(tx, cab, report.model_copy(update={"call": key}), at)
+    else:
+        _take(tx, cab, report, at)
+
+
+def _keep_in_the_trail(tx: Transaction, cab: Cab, late: Overtaken, report: CallReport) -> None:
+    detail = {"at": late.at, "drop": late.drop, "minutes": getattr(report, "minutes", None)}
+    load = late.load.id if late.load else None
+    record_action(tx, cab.caller, report.type, None, route=late.route.id, consignment=load, detail=detail)
+
+
+def _correct_breakdown(tx: Transaction, cab: Cab, late: Overtaken, report: Trouble) -> None:
+    """The driver knows better than the plan when and where it was, and how far the lorry had got."""
+    call, told = late.call, Correction(late.at, _standing(tx, late.run, late.call, report.fix, late.at))
+    if call and call.consignment and not late.was_ahead and not call.done:
+        told.heading_for = call.consignment, call.drop
+    detail = {"at": late.at, "location": told.place and str(told.place), "note": report.note}
+    if can_rewind(late.route) and (late.is_earlier or told.place or told.heading_for):
+        with before_the_breakdown(tx, cab.caller, late.route.id, told):
+            pass
+    record_action(tx, cab.caller, "breakdown", None, route=late.route.id, detail=detail)
 
 
 def _trouble(tx: Transaction, cab: Cab, run: Run, call: Call, report: Trouble, at: datetime) -> None:
@@ -126,7 +190,8 @@ def _trouble(tx: Transaction, cab: Cab, run: Run, call: Call, report: Trouble, a
     if report.type == "breakdown":
         breakdown = Breakdown(at=at, consignment=call.consignment, drop=call.drop, note=report.note)
         place = _standing(tx, run, call, report.fix, at)
-        report_breakdown(tx, caller, run.route, breakdown.model_copy(update={"location": place}))
+        located = breakdown.model_copy(update={"location": place})
+        report_breakdown(tx, caller, run.route, located, is_homeward=call.type == "home")
     elif report.type == "repaired":
         report_repair(tx, caller, run.route, Repair(at=at))
     elif report.type == "failed_pickup" and call.type == "pickup":
@@ -138,15 +203,15 @@ def _trouble(tx: Transaction, cab: Cab, run: Run, call: Call, report: Trouble, a
         raise RequestError.in_field("type", "does not suit this stop")
 
 
-def _standing(tx: Transaction, run: Run, call: Call, fix: Fix | None, at: datetime) -> Location | None:
+def _standing(tx: Transaction, run: Run, call: Call | None, fix: Fix | None, at: datetime) -> Location | None:
     """Where the lorry is, if that is known. A doubtful position must not stop a breakdown being heard of."""
     latest = (each for each in latest_positions(tx, run.lorry_id) if abs(at - each.at) < _JUST_NOW)
     if (known := fix or next(latest, None)) is None:
-        return call.location if call.arrived else None
+        return call.location if call and call.arrived else None
     place, travel = Location(lat=known.lat, lon=known.lon), load_setup(tx).travel
     yard = run.calls[0].location or place
     is_sound = not doubt_about(place, travel) and tx.runtime.roads(travel).leg(place.point, yard.point)
-    return place if is_sound else None
+    return with_a_name(place) if is_sound else None
 
 
 def _progress(tx: Transaction, cab: Cab, run: Run, call: Call, report: Tap | Delayed, at: datetime) -> None:

@@ -2,13 +2,14 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from datetime import datetime, timedelta
+from hashlib import sha256
 from typing import Literal
 from uuid import UUID
 
 from pydantic import BaseModel, Field
 from sqlalchemy import or_, select
 
-from backload.app.core.queries import is_among
+from backload.app.core.queries import is_among, uuid_or_none
 from backload.app.core.runtime import Transaction
 from backload.app.domain.dispatch.reporting import LATEST
 from backload.app.domain.members.setup import load_setup
@@ -170,7 +171,7 @@ def _stop(step: Activity, position: int, load: ConsignmentRow, owners: Mapping[s
         {name: stop.get(name) for name in particulars}
         | {unit: sum(drop.get(unit, 0) for drop in goods) for unit in ("pallets", "weight_kg")}
         | {
-            "key": stop_key(load.id, step.stop_index),
+            "key": stop_key(load, step.stop_index),
             "type": step.type,
             "position": position,
             "start": step.start,
@@ -187,5 +188,25 @@ def _stop(step: Activity, position: int, load: ConsignmentRow, owners: Mapping[s
     )
 
 
-def stop_key(consignment: UUID, stop: int) -> str:
-    return f"{consignment}.{stop}"
+def stop_key(load: ConsignmentRow, index: int) -> str:
+    """Names a stop for as long as it is at that place, so that a tap which has waited never hits another.
+
+    A drop that is left at the yard renumbers those after it, so the key has the number that it first had.
+    """
+    place, number = [load.content["pickup"], *load.content["deliveries"]][index]["location"], index
+    for incident in reversed(incidents_of(load)):
+        if incident.type == "rebooked" and incident.leg and number >= incident.drop:
+            number += 1
+    point = Location.model_validate(place).point
+    return f"{load.id}.{number}.{sha256(repr(tuple(point)).encode()).hexdigest()[:6]}"
+
+
+def consignment_in(key: str) -> UUID | None:
+    """Whose stop a call's key names. None for a call at the yard."""
+    return uuid_or_none(key.partition(".")[0])
+
+
+def stop_named(load: ConsignmentRow, key: str) -> int | None:
+    """Which of its stops has that key now, with 0 for the pickup."""
+    stops = range(1 + len(load.content["deliveries"]))
+    return next((index for index in stops if stop_key(load, index) == key), None)

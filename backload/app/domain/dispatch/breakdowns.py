@@ -1,6 +1,5 @@
 """A breakdown stops a route until its lorry is repaired, or its loads are left for another to collect."""
 
-from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import Literal
 from uuid import UUID
@@ -19,29 +18,32 @@ from backload.app.domain.dispatch.reporting import (
     progress_of,
     reported_time,
 )
+from backload.app.domain.dispatch.stranding import (
+    RESCUE_NEWS,
+    halt_of,
+    on_board,
+    open_rescue,
+    release_uncollected,
+    stranded,
+    stranded_news,
+)
 from backload.app.domain.dispatch.withdrawals import end_repair, take_off_for_repair
 from backload.app.domain.events.alerts import NewAlert, raise_alerts, review_loads, review_routes
 from backload.app.domain.events.wording import local_time
 from backload.app.domain.members.setup_changes import lock_setup
-from backload.app.domain.orders.legs import open_leg
-from backload.app.domain.orders.schemas import stored_booking
 from backload.app.domain.plans.draft import INTEGRITY
 from backload.app.domain.plans.edit import PlanEdit, StoredRoute
 from backload.app.domain.plans.incidents import Incident, incidents_of, set_incidents
 from backload.app.domain.plans.routes import find_route, route_to_change
 from backload.app.domain.plans.status import Status, status_of
 from backload.app.tables.orders import ConsignmentRow
-from backload.booking.orders import BookedStop
 from backload.solver.check import Rule
 from backload.solver.doubts import doubt_about
-from backload.solver.model import Key, Location, Route
-from backload.solver.model.fields import MAX_MINUTES, Instant, Model, Notes
+from backload.solver.model import Location, Route
+from backload.solver.model.fields import Instant, Model, Notes
 from backload.solver.places.gazetteer import town_near
 
 LONGEST_WAIT = timedelta(days=3)
-_SOON = timedelta(hours=2)
-"""A rescue that comes later than this is charged as late, so that the planner hurries."""
-_TRANSFER_MINUTES = 45
 
 
 class Breakdown(Model):
@@ -85,8 +87,13 @@ class BreakdownView(BaseModel):
     loads: list[StrandedLoad] = Field([], description="Those that were on board.")
 
 
-def report_breakdown(tx: Transaction, caller: Caller, route_id: str, report: Breakdown) -> BreakdownView:
-    """Stop the route. What it has not collected goes back to the planner. Told again, nothing changes."""
+def report_breakdown(
+    tx: Transaction, caller: Caller, route_id: str, report: Breakdown, *, is_homeward: bool = False
+) -> BreakdownView:
+    """Stop the route. What it has not collected goes back to the planner. Told again, nothing changes.
+
+    A lorry that `is_homeward` has made every stop, and is on the road even if the plan has it home.
+    """
     lock_setup(tx)  # a repair is an entry in the diary
     row, edit = route_to_change(tx, caller, route_id), PlanEdit(tx, caller)
     current = edit.read_route(row)
@@ -96,32 +103,28 @@ def report_breakdown(tx: Transaction, caller: Caller, route_id: str, report: Bre
     at = reported_time(edit, old, report.at, may_be_early=True)
     place, route = _checked(edit, current, report.location), None
     if at > old.start or old.departed_at:
-        heading_for = position_of(edit, old, report.consignment, report.drop) if report.consignment else None
+        heading_for = len(old.timeline) if is_homeward else None
+        if report.consignment:
+            heading_for = position_of(edit, old, report.consignment, report.drop)
         with agreeing(current):
             route = progress_of(edit, current, at).broken_down(at, place, heading_for)
-    place = _halt(route) if route else current.terms.fleets[old.fleet].depot
+    place = halt_of(route) if route else current.terms.fleets[old.fleet].depot
     edit.set_route(route_id, route, current.terms, accept=set(Rule) - INTEGRITY)
-    on_board, news = dict(_on_board(route)) if route else {}, []
-    for key in old.keys:
-        if key in on_board:
-            _strand(edit, key, on_board[key], at, place)
-            fate = f"has broken down with it on board ({place}). It is not delivered until someone says so"
-        elif not (route and key in route.keys):
-            edit.unassign(key)
-            fate = "has broken down before collecting it, so it is being planned again"
-        else:
-            continue
-        news.append(
-            NewAlert("breakdown", f"The lorry for {key} {fate}.", None, None, edit.loads[key].id, key)
-        )
+    news = release_uncollected(edit, old, route)
     if route:
-        choice = "have another lorry collect its loads" if on_board else "have it recovered"
+        loads = dict(on_board(route))
+        for key, drop in loads.items():
+            load = tx.session.get_one(ConsignmentRow, edit.loads[key].id)
+            set_incidents(load, [*incidents_of(load), stranded(edit, key, drop, route)])
+            news.append(NewAlert("breakdown", stranded_news(key, route), None, None, load.id, key))
+        choice = "have another lorry collect its loads" if loads else "have it recovered"
         message = (
             f"Route {route_id} broke down at {local_time(at, edit.setup.zone)} ({place}). "
             f"Wait for the repair, or {choice}."
         )
         news.append(NewAlert("breakdown", message, haulier, route_id))
-    record_action(tx, caller, "breakdown", haulier, route=route_id, detail={"at": at, "note": report.note})
+    detail = {"at": at, "location": report.location and str(place), "note": report.note}
+    record_action(tx, caller, "breakdown", haulier, route=route_id, detail=detail)
     edit.publish("breakdown")
     raise_alerts(tx, news)
     take_off_for_repair(tx, caller, route or old, at, has_left=route is not None)
@@ -159,22 +162,10 @@ def rescue(tx: Transaction, caller: Caller, route_id: str) -> BreakdownView:
     edit, current = _stopped(tx, caller, route_id)
     with agreeing(current):
         route = progress_of(edit, current, edit.now).handed_over(edit.now)
-    pickup = BookedStop(
-        location=_halt(route),
-        earliest=edit.now,
-        latest=edit.now + _SOON,
-        service_minutes=_TRANSFER_MINUTES,
-        max_late_minutes=MAX_MINUTES,
-        notes="Take the goods from a lorry that has broken down.",
-    )
-    for key, drop in _on_board(current.route):
+    for key, drop in on_board(current.route):
         row = tx.session.get_one(ConsignmentRow, edit.loads[key].id)
-        drops = stored_booking(row).deliveries[drop - 1 :]
-        # Late is better than left at the roadside.
-        patient = [each.model_copy(update={"max_late_minutes": MAX_MINUTES}) for each in drops]
-        _update(row, leg=open_leg(tx, caller, row, "rescue", pickup, patient).id)
-    news = "The lorry for {} has broken down. Another is being found to collect it."
-    _decide(edit, current, route, "rescue", news, outcome="rescued")
+        _update(row, leg=open_rescue(edit, row, drop, halt_of(route)))
+    _decide(edit, current, route, "rescue", RESCUE_NEWS, outcome="rescued")
     take_off_for_repair(tx, caller, route, edit.now)
     return get_breakdown(tx, caller, route_id)
 
@@ -187,7 +178,7 @@ def get_breakdown(tx: Transaction, caller: Caller, route_id: str) -> BreakdownVi
     at = route.timeline[route.last_halt].start
     state = "stopped" if route.is_stopped else "handed_over" if route.broken_down_at else "repaired"
     view = BreakdownView.model_validate(
-        {"route": route_id, "state": state, "at": at, "location": _halt(route)}
+        {"route": route_id, "state": state, "at": at, "location": halt_of(route)}
     )
     if route.is_stopped:
         view.choices = ["wait", "repaired", "rescue"]
@@ -196,11 +187,11 @@ def get_breakdown(tx: Transaction, caller: Caller, route_id: str) -> BreakdownVi
     for row in tx.session.scalars(carried).all():
         for incident in incidents_of(row):
             if (incident.type, incident.at) == ("breakdown", at):
-                view.loads.append(_stranded(tx, row, incident))
+                view.loads.append(_view_of(tx, row, incident))
     return view
 
 
-def _stranded(tx: Transaction, row: ConsignmentRow, incident: Incident) -> StrandedLoad:
+def _view_of(tx: Transaction, row: ConsignmentRow, incident: Incident) -> StrandedLoad:
     leg = tx.session.get(ConsignmentRow, incident.leg) if incident.leg else None
     return StrandedLoad(
         consignment=row.id,
@@ -237,32 +228,11 @@ def _checked(edit: PlanEdit, current: StoredRoute, place: Location | None) -> Lo
         is None
     ):
         raise RequestError.in_field("location", "has no road to the depot; check it, or leave it out")
+    return with_a_name(place)
+
+
+def with_a_name(place: Location) -> Location:
     return place if place.name else place.model_copy(update={"name": f"Near {town_near(*place.point)}"})
-
-
-def _halt(route: Route) -> Location:
-    place = route.timeline[route.last_halt].location
-    assert place is not None
-    return place
-
-
-def _on_board(route: Route) -> Iterator[tuple[Key, int]]:
-    """Each load that was on board at the breakdown, with its next drop."""
-    drops = (step for step in reversed(route.timeline[route.last_halt :]) if step.type == "delivery")
-    yield from {step.key: step.stop_index for step in drops}.items()
-
-
-def _strand(edit: PlanEdit, key: Key, drop: int, at: datetime, place: Location) -> None:
-    row, left = edit.tx.session.get_one(ConsignmentRow, edit.loads[key].id), edit.consignments[key].deliveries
-    incident = Incident(
-        type="breakdown",
-        at=at,
-        drop=drop,
-        location=place,
-        pallets=sum(each.pallets for each in left[drop - 1 :]),
-        weight_kg=sum(each.weight_kg for each in left[drop - 1 :]),
-    )
-    set_incidents(row, [*incidents_of(row), incident])
 
 
 def _update(row: ConsignmentRow, **changes: object) -> None:
@@ -279,7 +249,7 @@ def _decide(
     edit: PlanEdit, current: StoredRoute, route: Route, action: str, news: str | None, **changes: object
 ) -> None:
     """Publish the choice, and give the owners the `news` in place of their alerts."""
-    tx, keys = edit.tx, [key for key, _ in _on_board(current.route)]
+    tx, keys = edit.tx, [key for key, _ in on_board(current.route)]
     ids = [edit.loads[key].id for key in keys]
     for name in ids:
         _update(tx.session.get_one(ConsignmentRow, name), **changes)

@@ -16,7 +16,7 @@ from backload.app.domain.plans.edit import PlanEdit, StoredRoute
 from backload.solver.model import Route
 from backload.solver.model.consignment import MAX_DROPS
 from backload.solver.model.fields import NUMERIC
-from backload.solver.progress import Contradiction, Diversion
+from backload.solver.progress import Contradiction, Corrections
 
 CLOCK_DRIFT = timedelta(minutes=2)
 """How far a reporter's clock may be ahead of ours."""
@@ -47,7 +47,7 @@ def require_moving(route: Route) -> None:
         )
 
 
-def progress_of(edit: PlanEdit, current: StoredRoute, at: datetime) -> Diversion:
+def progress_of(edit: PlanEdit, current: StoredRoute, at: datetime) -> Corrections:
     route, terms = current.route, current.terms.brought_up_to(edit.setup)
     roads, driver = edit.tx.runtime.roads(terms.travel), None
     if details := terms.drivers.get(stretch_at(route, at).driver_id or ""):
@@ -55,7 +55,7 @@ def progress_of(edit: PlanEdit, current: StoredRoute, at: datetime) -> Diversion
     has_working_time = terms.rules.break_after_work_minutes is not None
     limits_nights = has_working_time and not terms.carriers[current.row.carrier_id].night_work_agreement
     fleet, night_zone = terms.fleets[route.fleet], terms.zone if limits_nights else None
-    return Diversion(route, fleet, terms.rules, edit.consignments, roads, edit.horizon, driver, night_zone)
+    return Corrections(route, fleet, terms.rules, edit.consignments, roads, edit.horizon, driver, night_zone)
 
 
 def reported_time(
