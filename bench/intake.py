@@ -40,9 +40,20 @@ class Figures(NamedTuple):
     """The 99th percentile of a request's time."""
 
 
+def set_up(service: Service, week: Scenario) -> dict[str, str]:
+    """Returns each carrier's key, and under "" the operator's. An older release is sent no new default."""
+    http, keys, given = service.http, {"": service.key}, week.model_dump(mode="json", exclude_defaults=True)
+    for carrier in given["carriers"]:
+        http.post("/v1/carriers", json=carrier).raise_for_status()
+        made = http.post(f"/v1/carriers/{carrier['id']}/keys", json={"role": "carrier"})
+        keys[carrier["id"]] = made.raise_for_status().json()["key"]
+    http.put("/v1/rules", json=given.get("rules", {})).raise_for_status()
+    return keys
+
+
 def requests(orders: tuple[Consignment, ...], keys: dict[str, str], batch: int) -> Iterator[Request]:
     """Written out beforehand, so that the sender takes little from the service."""
-    bodies = [order.model_dump(mode="json", exclude={"received_at"}, exclude_none=True) for order in orders]
+    bodies = [order.model_dump(mode="json", exclude={"received_at"}, exclude_defaults=True) for order in orders]
     for first in range(0, len(bodies), batch or 1):
         if batch:  # of several owners, which only the operator may send
             path, body, key = "/v1/consignments/batch", {"orders": bodies[first : first + batch]}, keys[""]
@@ -81,11 +92,7 @@ def processor_seconds(processes: list[psutil.Process]) -> float:
 
 def measure(week: Scenario, batch: int = 0, **options: object) -> Figures:
     with running(**options) as service:
-        service.set_up(week)
-        keys = {"": service.key}
-        for carrier in week.carriers:
-            made = service.http.post(f"/v1/carriers/{carrier.id}/keys", json={"role": "carrier"})
-            keys[carrier.id] = made.raise_for_status().json()["key"]
+        keys = set_up(service, week)
         send(service, list(requests(week.consignments[:WARM_UP], keys, 0)))
         service.wait_for_plan()
         waiting = list(requests(week.consignments[WARM_UP:], keys, batch))
