@@ -53,7 +53,9 @@ def set_up(service: Service, week: Scenario) -> dict[str, str]:
 
 def requests(orders: tuple[Consignment, ...], keys: dict[str, str], batch: int) -> Iterator[Request]:
     """Written out beforehand, so that the sender takes little from the service."""
-    bodies = [order.model_dump(mode="json", exclude={"received_at"}, exclude_defaults=True) for order in orders]
+    bodies = [
+        order.model_dump(mode="json", exclude={"received_at"}, exclude_defaults=True) for order in orders
+    ]
     for first in range(0, len(bodies), batch or 1):
         if batch:  # of several owners, which only the operator may send
             path, body, key = "/v1/consignments/batch", {"orders": bodies[first : first + batch]}, keys[""]

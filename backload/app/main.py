@@ -10,6 +10,7 @@ from fastapi_offline import FastAPIOffline
 
 from backload.app.api.admission import BodyLimit, Gate
 from backload.app.api.errors import MEDIA_TYPE, ProblemDocument, handle_errors
+from backload.app.api.group_commit import GroupCommit
 from backload.app.api.rate_limits import RateLimiter
 from backload.app.api.repeating import Repeat
 from backload.app.core.clock import Clock
@@ -48,6 +49,7 @@ def create_app(settings: Settings | None = None, clock: Clock | None = None) -> 
     )
     app.state.runtime = runtime
     app.state.limiter = RateLimiter()
+    app.state.group_commit = GroupCommit(runtime, app.state.limiter)
     app.add_middleware(Repeat)
     app.add_middleware(BodyLimit)
     app.add_middleware(Gate, runtime=runtime, limiter=app.state.limiter)

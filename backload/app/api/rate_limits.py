@@ -3,7 +3,7 @@
 import asyncio
 import time
 from collections.abc import AsyncIterator
-from contextlib import AsyncExitStack, asynccontextmanager
+from contextlib import AbstractAsyncContextManager, AsyncExitStack, asynccontextmanager
 from dataclasses import dataclass, field
 from weakref import WeakValueDictionary
 
@@ -61,6 +61,24 @@ class RateLimiter:
     def forget(self, credential: str) -> None:
         self._lane_names.pop(credential, None)
 
+    @asynccontextmanager
+    async def connection_slot(self, *lanes: Lane, since: float | None = None) -> AsyncIterator[None]:
+        """Waits for the right to use one database connection. Raises a 503 if none comes free.
+
+        `since` is the `time.monotonic()` at which the wait began, if that was earlier.
+        """
+        seconds = self.patience - (time.monotonic() - since if since else 0)
+        async with AsyncExitStack() as held:
+            try:
+                if seconds <= 0:
+                    raise TimeoutError
+                async with asyncio.timeout(seconds):
+                    for connections in (*(lane.connections for lane in lanes), self.connections):
+                        await held.enter_async_context(connections)
+            except TimeoutError:
+                raise RequestError.shortly("The database is too slow to answer.", 1) from None
+            yield
+
     def _charge(self, sender: str, per_second: float) -> None:
         """A leaky bucket, kept as the time at which it will be empty."""
         now = self.clock()
@@ -88,15 +106,5 @@ class Ticket:
         elif self.credential:
             self.limiter.forget(self.credential)
 
-    @asynccontextmanager
-    async def connection_slot(self) -> AsyncIterator[None]:
-        """Waits for the right to use one database connection. Raises a 503 if none comes free."""
-        async with AsyncExitStack() as held:
-            try:
-                async with asyncio.timeout(self.limiter.patience):
-                    for connections in (self.lane.connections, self.limiter.connections):
-                        await held.enter_async_context(connections)
-            except TimeoutError:
-                detail = "The database is too slow to answer. Send the same request again shortly."
-                raise RequestError(503, detail, headers=_RETRY) from None
-            yield
+    def connection_slot(self) -> AbstractAsyncContextManager[None]:
+        return self.limiter.connection_slot(self.lane)

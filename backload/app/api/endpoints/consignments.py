@@ -1,10 +1,10 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
-from fastapi.concurrency import run_in_threadpool
 
 from backload.app.api.dependencies import AnyCaller, AskedPeriod, Cursor, Limit, Tx
 from backload.app.api.downloads import write_csv
+from backload.app.api.group_commit import GroupedRoute
 from backload.app.core.paging import DEFAULT_LIMIT, Page
 from backload.app.domain.members.setup import load_setup
 from backload.app.domain.orders import batches, changes, consignments
@@ -19,14 +19,22 @@ router = APIRouter(prefix="/v1/consignments", tags=["consignments"])
 _REPEATED = {"model": ConsignmentView, "description": "This order had been posted before."}
 
 
-@router.post("", status_code=202, responses={200: _REPEATED})
-async def post_order(tx: Tx, caller: AnyCaller, body: PostedOrder, response: Response) -> ConsignmentView:
+def post_order(tx: Tx, caller: AnyCaller, body: PostedOrder, response: Response) -> ConsignmentView:
     """Store an order and queue it for planning. Safe to send again."""
-    # Were this not async, FastAPI would take the reply to a second thread to check it.
-    consignment, is_new = await run_in_threadpool(consignments.post_order, tx, caller, body)
+    consignment, is_new = consignments.post_order(tx, caller, body)
     response.status_code = 202 if is_new else 200
     response.headers["Location"] = f"{router.prefix}/{consignment.id}"
     return consignment
+
+
+router.add_api_route(
+    "",
+    post_order,
+    methods=["POST"],
+    status_code=202,
+    responses={200: _REPEATED},
+    route_class_override=GroupedRoute,
+)
 
 
 @router.post(

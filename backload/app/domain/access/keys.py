@@ -1,13 +1,13 @@
 """API keys: made at random, stored as a hash, and revocable. Sessions and links use the same tokens."""
 
 import hashlib
-import hmac
 import secrets
+from collections.abc import Iterable
 from typing import Literal
 from uuid import UUID
 
 from pydantic import BaseModel, ConfigDict, Field
-from sqlalchemy import bindparam, select
+from sqlalchemy import ARRAY, Text, any_, bindparam, select
 
 from backload.app.core.database import Lock, take_lock
 from backload.app.core.errors import RequestError
@@ -18,8 +18,8 @@ from backload.app.tables.access import KeyRow
 from backload.app.tables.members import CarrierRow
 from backload.solver.model.fields import Instant, Model, Name
 
-_GOOD_KEY = select(KeyRow.id, KeyRow.role, KeyRow.carrier_id, KeyRow.label).where(
-    KeyRow.digest == bindparam("digest"), KeyRow.revoked_at.is_(None)
+_GOOD_KEYS = select(KeyRow.digest, KeyRow.id, KeyRow.role, KeyRow.carrier_id, KeyRow.label).where(
+    KeyRow.digest == any_(bindparam("digests", type_=ARRAY(Text))), KeyRow.revoked_at.is_(None)
 )
 """Built once, as every request asks."""
 
@@ -54,15 +54,21 @@ def digest_of(token: str) -> str:
 
 def identify(tx: Transaction, key: str) -> Caller | None:
     """Who holds this key, or None if it is unknown or revoked."""
-    digest, configured = digest_of(key), tx.runtime.settings.operator_key
-    if configured and hmac.compare_digest(digest, digest_of(configured)):
-        return Caller(Role.OPERATOR, None, "operator key")
-    row = tx.session.connection().execute(_GOOD_KEY, {"digest": digest}).first()
-    # Setting BACKLOAD_OPERATOR_KEY is how a generated operator's key is replaced.
-    if row is None or (configured and row.role == Role.OPERATOR):
-        return None
-    name = f"{row.role} key {str(row.id)[:8]}"
-    return Caller(Role(row.role), row.carrier_id, f"{name} ({row.label})" if row.label else name)
+    return identify_all(tx, [key]).get(key)
+
+
+def identify_all(tx: Transaction, keys: Iterable[str]) -> dict[str, Caller]:
+    """The holder of each of these keys that is good."""
+    asked, configured = {digest_of(key): key for key in set(keys)}, tx.runtime.settings.operator_key
+    callers = {}
+    if configured and (key := asked.pop(digest_of(configured), None)):
+        callers[key] = Caller(Role.OPERATOR, None, "operator key")
+    for row in tx.session.connection().execute(_GOOD_KEYS, {"digests": list(asked)}) if asked else ():
+        # Setting BACKLOAD_OPERATOR_KEY is how a generated operator's key is replaced.
+        if not (configured and row.role == Role.OPERATOR):
+            name = f"{row.role} key {str(row.id)[:8]}" + (f" ({row.label})" if row.label else "")
+            callers[asked[row.digest]] = Caller(Role(row.role), row.carrier_id, name)
+    return callers
 
 
 def create_key(tx: Transaction, caller: Caller, carrier_id: str, request: KeyRequest) -> NewKey:

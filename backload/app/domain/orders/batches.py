@@ -1,24 +1,35 @@
-"""Posting many orders in one request: all of them are stored, or none."""
+"""Posting many orders in one transaction: one sender's batch, or the single orders of several senders."""
 
 from collections.abc import Iterator, Sequence
-from typing import Annotated
+from contextlib import suppress
+from typing import Annotated, NamedTuple
 from uuid import UUID
 
 from pydantic import BaseModel, Field
+from sqlalchemy import text
 
 from backload.app.core.errors import RequestError
 from backload.app.core.runtime import Transaction
 from backload.app.domain.access.caller import Caller
+from backload.app.domain.access.keys import identify_all
 from backload.app.domain.members.setup import Setup, load_setup
+from backload.app.domain.orders.consignments import view_with_warnings
 from backload.app.domain.orders.estimates import with_estimates
-from backload.app.domain.orders.intake import require_plannable, require_proper_owner, store_orders
-from backload.app.domain.orders.schemas import PostedOrder
+from backload.app.domain.orders.intake import (
+    OwnedOrder,
+    require_plannable,
+    require_proper_owner,
+    store_orders,
+    store_owned,
+)
+from backload.app.domain.orders.schemas import ConsignmentView, PostedOrder
 from backload.app.domain.orders.sequels import sequel_errors
 from backload.solver.model import Key
 from backload.solver.model.fields import Model
 from backload.validation import FieldError
 
 MAX_ORDERS = 500
+_IMPATIENT = text("SET LOCAL lock_timeout = '50ms'")
 
 
 class Batch(Model):
@@ -37,6 +48,7 @@ class TakenBatch(BaseModel):
 
 
 def post_batch(tx: Transaction, caller: Caller, batch: Batch) -> TakenBatch:
+    """Store all the orders, or none."""
     setup, orders = load_setup(tx), [with_estimates(tx, order) for order in batch.orders]
     try:
         receipts = store_orders(tx, caller, orders, setup)
@@ -79,3 +91,38 @@ def _faults(
 
 def _fault(place: int, field: str, message: str) -> FieldError:
     return FieldError(field=f"orders[{place}].{field}", message=message)
+
+
+class Posting(NamedTuple):
+    key: str
+    """The API key that it was sent with."""
+    order: PostedOrder
+
+
+class Taken(NamedTuple):
+    caller: Caller
+    consignment: ConsignmentView
+    is_new: bool
+
+
+def post_together(tx: Transaction, postings: Sequence[Posting]) -> list[Taken | None]:
+    """Store what `post_order` would. None stands for an order that is left for that to store or refuse.
+
+    It gives up on a lock almost at once, so that no sender waits behind another's unfinished import.
+    """
+    tx.session.connection().execute(_IMPATIENT)
+    callers, setup = identify_all(tx, (each.key for each in postings)), load_setup(tx)
+    plain: dict[int, OwnedOrder] = {}
+    for place, (key, order) in enumerate(postings):
+        caller = callers.get(key)
+        if caller and (owner := order.carrier or caller.carrier) and not order.after:
+            with suppress(RequestError):
+                require_proper_owner(caller, setup, order)
+                require_plannable(order, setup.travel, tx.now)
+                plain[place] = OwnedOrder(Key(owner, order.reference), with_estimates(tx, order), caller)
+    taken: list[Taken | None] = [None] * len(postings)
+    for (place, owned), receipt in zip(plain.items(), store_owned(tx, setup, [*plain.values()]), strict=True):
+        if receipt.outcome != "conflict":
+            view = view_with_warnings(receipt.row, owned.sender, tx.now, setup)
+            taken[place] = Taken(owned.sender, view, receipt.outcome == "stored")
+    return taken

@@ -40,7 +40,7 @@ def post_order(tx: Transaction, caller: Caller, order: PostedOrder) -> tuple[Con
     if receipt.outcome == "conflict":
         message = f"is already used by consignment {receipt.row.id}, whose content differs; choose another"
         raise RequestError.in_field("reference", message, 409)
-    return _with_warnings(receipt.row, caller, tx.now, setup), receipt.outcome == "stored"
+    return view_with_warnings(receipt.row, caller, tx.now, setup), receipt.outcome == "stored"
 
 
 def find_consignment(tx: Transaction, caller: Caller, consignment_id: str) -> ConsignmentRow:
@@ -53,10 +53,10 @@ def find_consignment(tx: Transaction, caller: Caller, consignment_id: str) -> Co
 
 
 def get_consignment(tx: Transaction, caller: Caller, consignment_id: str) -> ConsignmentView:
-    return _with_warnings(find_consignment(tx, caller, consignment_id), caller, tx.now, load_setup(tx))
+    return view_with_warnings(find_consignment(tx, caller, consignment_id), caller, tx.now, load_setup(tx))
 
 
-def _with_warnings(row: ConsignmentRow, caller: Caller, now: datetime, setup: Setup) -> ConsignmentView:
+def view_with_warnings(row: ConsignmentRow, caller: Caller, now: datetime, setup: Setup) -> ConsignmentView:
     view = view_of(row, caller, now, setup.rules)
     if view.status in ("received", "unscheduled") and sees_carrier(caller, view.carrier):
         view.warnings = feature_warnings(setup, view.carrier, view.requires, view.shareable)

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cache
-from typing import Any, Literal
+from itertools import repeat
+from typing import Any, Literal, NamedTuple
 from uuid import UUID, uuid4
 from zoneinfo import ZoneInfo
 
-from sqlalchemy import Select, Text, bindparam, func, select
+from sqlalchemy import Select, Text, bindparam, cast, func, select
 from sqlalchemy.dialects.postgresql import JSONB, insert
 
 from backload.app.core.database import Lock, take_lock
@@ -44,6 +45,12 @@ class Receipt:
     """`conflict`: the row has this reference and other content, and the order was not stored."""
 
 
+class OwnedOrder(NamedTuple):
+    key: Key
+    posted: PostedOrder
+    sender: Caller
+
+
 def store_orders(
     tx: Transaction,
     caller: Caller,
@@ -60,16 +67,24 @@ def store_orders(
     for item in posted if is_typed else ():
         require_plannable(item, setup.travel, tx.now)
     keys = _keys(tx, caller, setup, posted)
-    orders = [item.booking() for item in posted]
+    return store_owned(tx, setup, list(map(OwnedOrder, keys, posted, repeat(caller))), is_typed=is_typed)
+
+
+def store_owned(
+    tx: Transaction, setup: Setup, owned: Sequence[OwnedOrder], *, is_typed: bool = True
+) -> list[Receipt]:
+    """The same for orders that have passed `require_proper_owner` and `require_plannable`."""
+    keys, orders = [each.key for each in owned], [each.posted.booking() for each in owned]
     fresh: dict[Key, dict[str, Any]] = {}
-    for key, item, order in zip(keys, posted, orders, strict=True):
+    senders = {}
+    for (key, posted, caller), order in zip(owned, orders, strict=True):
         if key not in fresh:
-            fresh[key] = _new_row(
-                tx, key, order, setup.zone, ownerless=caller.is_operator and item.carrier is None
-            )
+            ownerless = caller.is_operator and posted.carrier is None
+            fresh[key] = _new_row(tx, key, order, setup.zone, ownerless=ownerless)
+            senders[str(fresh[key]["id"])] = caller.identity
     if not fresh:
         return []
-    values = {"rows": [*fresh.values()], "sender": caller.identity}
+    values = {"rows": [*fresh.values()], "senders": senders}
     stored = set(tx.session.connection().scalars(_adding(), values))
     added = {key: ConsignmentRow(**row) for key, row in fresh.items() if row["id"] in stored}
     require_sound_sequels(tx, {key: row.after_reference for key, row in added.items()})
@@ -101,9 +116,10 @@ def _adding() -> Select[UUID]:
     # When two senders race with one reference, the second waits here and then finds the first's row.
     adding = insert(ConsignmentRow).from_select(names, given).on_conflict_do_nothing()
     added = adding.returning(*(getattr(ConsignmentRow, name) for name in names)).cte("added").c
+    sender = bindparam("senders", type_=JSONB)[cast(added.id, Text)].astext
     wordings = insert(ConsignmentRevisionRow).from_select(
         ("consignment_id", "revision", "content", "made_at", "made_by"),
-        select(added.id, added.revision, added.content, added.received_at, bindparam("sender", type_=Text)),
+        select(added.id, added.revision, added.content, added.received_at, sender),
     )
     requests = insert(PlanRequestRow).from_select(
         ("carrier_id", "requested_at"), select(added.carrier_id, added.received_at).distinct()
