@@ -11,6 +11,7 @@ from backload.sheets.errors import BadAnswer
 from backload.sheets.files.grid import Value
 from backload.sheets.findings import Ask, Cell, Cells, Findings, plain
 from backload.sheets.titles import Title, day_of
+from backload.sheets.vocabulary import COLLECTION, DELIVERY
 
 _LATER = {"0": "On the day of collection", "1": "On the next working day", "2": "Two working days after it"}
 _DATE = Ask(
@@ -50,6 +51,14 @@ class DayFinder:
     style: DateStyle
     findings: Findings
 
+    def headed(self, side: str, row: int) -> date | None:
+        """The day that the title gives for this end of every job."""
+        day = self.titles[0].collected if side == COLLECTION else self.titles[0].delivered
+        if day is None or self.findings.given.get("date"):
+            return None
+        self.findings.notice("default", row, f"The {side} is on {day:%A %d/%m/%Y}, as headed.")
+        return day
+
     def of_the_job(self, section: Title, row: int) -> date | None:
         """From the line above the job, the title or the worksheet's name, or else by asking."""
         style = replace(self.style, week=section.week or self.style.week)
@@ -73,7 +82,14 @@ class DayFinder:
 
     def of_the_delivery(self, collected: date, cells: Cells, blank: Cell | None, row: int) -> date | None:
         """`blank` is the row's empty cell for a delivery date, if the table has such a column."""
+        if day := self.headed(DELIVERY, row):
+            return day
         level = cells.get("level")
+        if level and re.search(r"\bsat(?:urday)?\b", level.text.lower()):
+            self.findings.notice(
+                "default", row, "A Saturday service is on the Saturday after the collection."
+            )
+            return collected + timedelta((5 - collected.weekday()) % 7)
         if level and not level.blank:
             later = next(
                 (str(days) for days, words in _LEVELS.items() if words.search(level.text.lower())), None

@@ -1,12 +1,14 @@
 """Gives a job's deliveries their loads and their order, and joins the lines of one delivery."""
 
-from dataclasses import dataclass
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
 from typing import Any
 
 from backload.booking.estimates import FULL_LOAD_PALLETS
 from backload.sheets.cells.words import read_drop_number
 from backload.sheets.columns.column import OWN
-from backload.sheets.findings import Ask, Findings
+from backload.sheets.findings import Ask, Findings, filled
 from backload.sheets.loads import Load, LoadReader, load_cells
 from backload.sheets.rows import Row
 from backload.sheets.vocabulary import words_of
@@ -21,6 +23,18 @@ _TOTALS = Ask(
     "The rows of some jobs all show one load. Is that the whole job's, or each row's?",
     {"job": "The whole job's: share it evenly", "row": "Each row's own"},
 )
+_AGAIN = Ask(
+    "listed_again",
+    "Some drops are listed twice, or in two versions. How do their rows count?",
+    {"last": "Only the last row counts", "add": "Each row is more to carry"},
+    kept=False,
+)
+_LINES = Ask(
+    "lines",
+    "The lines of some drops all show one figure for the load. Is that the whole drop's, or each line's?",
+    {"drop": "The whole drop's: count it once", "line": "Each line's: add them up"},
+)
+_OF_A_VERSION = re.compile(r"\b(?:rev|ver(?:sion)?\b|amend|modif|updat|chang|action|issue\b)", re.IGNORECASE)
 _OF_THE_JOB = {"total", "job", "consignment", "order", "shipment"}
 _HEAVIEST_LOAD_KG = 31_000
 """No lorry on British roads carries more, so rows that add up to more are not each a drop's share."""
@@ -91,22 +105,51 @@ class DropReader:
 
     def _joined(self, lines: list[_Line]) -> list[_Line]:
         """Rows for one place and window that differ in their goods are the lines of one drop."""
-        joined = lines[:1]
-        for row, drop, load in lines[1:]:
-            visits = [_visit(first, whole) for first, whole, _ in joined[: MAX_DROPS + 1]]
-            if (visit := _visit(row, drop)) in visits:
-                first, whole, total = joined[at := visits.index(visit)]
-                if _goods(first) != _goods(row):
-                    joined[at] = first, drop | whole | _all_notes(whole, drop), total.plus(load)
-                    self.findings.notice(
-                        "default", row.number, "A job's lines for one place and time are one drop."
-                    )
+        drops = [lines[:1]]
+        # Two alike may be a row pasted twice. More are a row for each pallet.
+        copies = Counter(
+            {row.number: tuple(row.values) for row, *_ in lines if "drop" not in row.cells}.values()
+        )
+        for row, delivery, load in lines[1:]:
+            visit = _visit(row, delivery)
+            same = next((each for each in drops[: MAX_DROPS + 1] if _visit(*each[0][:2]) == visit), None)
+            if same:
+                first = same[0][0]
+                is_copy = first.values == row.values and copies[tuple(row.values)] == 2
+                is_again = is_copy or _revision(first) != _revision(row)
+                if is_again and self.findings.ask(_AGAIN, row.reference) != "add":
+                    same[:] = [(row, delivery, load)]
                     continue
-                if (whole, total) == (drop, load):
+                if _goods(first) != _goods(row):
+                    same.append((row, delivery, load))
+                    continue
+                if same[0][1:] == (delivery, load):
                     message = "A row repeats an earlier one of its reference, and counts as a further drop."
                     self.findings.notice("warning", row.number, message)
-            joined.append((row, drop, load))
-        return joined
+            drops.append([(row, delivery, load)])
+        return [self._as_one(each) for each in drops]
+
+    def _as_one(self, lines: list[_Line]) -> _Line:
+        first, whole, load = lines[0]
+        total = load
+        for row, delivery, more in lines[1:]:
+            whole, total = delivery | whole | _all_notes(whole, delivery), total.plus(more)
+            self.findings.notice("default", row.number, "A job's lines for one place and time are one drop.")
+        # An export may repeat the whole drop's figure on each line, but a line of one pallet is that pallet.
+        repeated = {
+            name: figure
+            for name in ("weight_kg", "pallets", "count")
+            if (figure := getattr(load, name)) and all(getattr(each, name) == figure for *_, each in lines)
+        }
+        is_a_pallet_each = all(0 < (each.pallets or 0) <= 1 for *_, each in lines)
+        may_be_whole = len(lines) > 1 and repeated and not is_a_pallet_each and not load.estimated
+        if (
+            may_be_whole
+            and self.findings.answer(_TOTALS) != "row"
+            and self.findings.ask(_LINES, first.number) == "drop"
+        ):
+            total = replace(total, **repeated)
+        return first, whole, total
 
     def _in_order(self, drops: list[Drop]) -> list[Drop]:
         cells = [row.cells["drop"] for row, _ in drops if "drop" in row.cells]
@@ -133,6 +176,14 @@ def _goods(row: Row) -> list[object]:
         cell.value
         for name, cell in row.cells.items()
         if name.startswith((OWN, "description", "pallet_size", "customer_reference"))
+    ]
+
+
+def _revision(row: Row) -> list[object]:
+    return [
+        cell.value
+        for cell in filled(row.cells, OWN)
+        if _OF_A_VERSION.search(" ".join(words_of(cell.column.heading)))
     ]
 
 

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Literal, NamedTuple, TypeVar
+from zlib import crc32
 
 from backload.sheets.cells import BadCell, TwoSenses
 from backload.sheets.columns.column import Column
@@ -15,6 +16,8 @@ from backload.sheets.schemas import Choice, ErrorKind, Notice, NoticeKind, Quest
 T = TypeVar("T")
 
 _MOST_SAMPLES = 4
+_AS_READ = {"columns": "Plan by the columns", "hold": "Hold it back, to be corrected"}
+_ALWAYS = {"always": "Plan by the columns, and do not ask about this again"}
 
 
 class Cell(NamedTuple):
@@ -47,13 +50,13 @@ Cells = Mapping[str, Cell]
 
 
 def filled(cells: Cells, field: str) -> list[Cell]:
-    """The cells that hold something, of a field that several columns may give."""
+    """The cells that hold something, of all the columns that give a field."""
     return [cell for name in _names_of(field, tuple(cells)) if (cell := cells[name]).value != ""]
 
 
 @lru_cache(maxsize=1024)  # every row of a table has the same names
 def _names_of(field: str, names: tuple[str, ...]) -> tuple[str, ...]:
-    return tuple(name for name in names if name.startswith(f"{field}+"))
+    return tuple(name for name in names if name.partition("+")[0] == field)
 
 
 class Ask(NamedTuple):
@@ -129,6 +132,15 @@ class Findings:
             self.error(row, cell.column if cell else None, ask.text, "question")
         return question.answer
 
+    def query(self, name: str, doubt: str, about: Cell | int, *, may_recur: bool = True) -> None:
+        """Asks whether a job that has been read is right, in spite of a `doubt`, which is a sentence."""
+        choices = _AS_READ | _ALWAYS if may_recur else _AS_READ
+        answer = self.ask(Ask(name, f"{doubt} Are the columns right?", choices, kept=False), about)
+        self.questions[name].kept = answer == "always"
+        if answer == "hold":
+            row, column = (about, None) if isinstance(about, int) else (about.row, about.column)
+            self.error(row, column, f"{doubt} Correct the sheet, and send it again.")
+
     def read(self, cell: Cell | None, reader: Callable[[Value], T]) -> T | None:
         """None if the cell is blank, has no column, is bad, or is in question."""
         if cell is None or cell.blank:
@@ -160,8 +172,10 @@ class Findings:
 
 
 def plain(text: str) -> str:
-    """A cell's words, as part of a question's id."""
-    return shortened(" ".join(re.sub(r"[=\x00-\x1f]", " ", text).lower().split()))
+    """A cell's words, as part of a question's id. Long ones that begin alike still differ."""
+    words = " ".join(re.sub(r"[=\x00-\x1f]", " ", text).lower().split())
+    short = shortened(words)
+    return short if short == words else f"{short}{crc32(words.encode(errors='replace')):08x}"
 
 
 def _about_excel_error(value: Value) -> str:

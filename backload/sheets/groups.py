@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from backload.sheets.cells.words import is_ditto, is_nothing, read_reference
 from backload.sheets.findings import Ask, Findings
 from backload.sheets.rows import Row
+from backload.sheets.shapes import FIRST_ROW
 from backload.sheets.vocabulary import COLLECTION
 
 _REFERENCES = Ask(
@@ -35,9 +36,11 @@ class Group:
     sound: bool = True
     unnamed: bool = False
     """The sheet gives it no reference."""
+    may_be_stops: bool = False
+    """It and its neighbour may be the collection and the delivery of one job."""
 
 
-def group_rows(rows: list[Row], findings: Findings, seed: str) -> list[Group]:
+def group_rows(rows: list[Row], findings: Findings, seed: str, *, may_be_stops: bool) -> list[Group]:
     """`seed` goes into each reference that is made, to tell this table's jobs from another's."""
     named: dict[str, Group] = {}
     placed: list[Group] = []
@@ -46,7 +49,10 @@ def group_rows(rows: list[Row], findings: Findings, seed: str) -> list[Group]:
     for row in rows:
         cell, findings.reference = row.cells.get("reference"), None
         is_blank = cell is None or cell.blank
-        if is_blank and placed and _goes_on(row, placed[-1]):
+        is_under_a_job = is_blank and cell and placed and not placed[-1].unnamed
+        if may_be_stops and is_under_a_job and findings.answer(FIRST_ROW) == COLLECTION:
+            group = placed[-1]
+        elif is_blank and placed and _goes_on(row, placed[-1]):
             group = placed[-1]
             message = "With no reference and no collection, a row is a further drop of the row above."
             findings.notice("default", row.number, message)
@@ -60,6 +66,8 @@ def group_rows(rows: list[Row], findings: Findings, seed: str) -> list[Group]:
             or (_NO_REFERENCE.fullmatch(cell.text) and uses[cell.text] > 1)
         ):
             group = Group(_made_reference(row, seed, made), unnamed=True)
+            if may_be_stops and is_under_a_job and not findings.answer(FIRST_ROW):
+                placed[-1].may_be_stops = group.may_be_stops = True
         elif reference := findings.read(cell, read_reference):
             group = named.setdefault(_key(reference), Group(reference))
             if reference != group.reference:
@@ -74,7 +82,9 @@ def group_rows(rows: list[Row], findings: Findings, seed: str) -> list[Group]:
         group.rows.append(row)
         placed.append(group)
     for index, group in enumerate(placed):
-        if group.reference is None or (group.unnamed and not findings.answer(_REFERENCES)):
+        if group.reference is None or (
+            group.unnamed and not group.may_be_stops and not findings.answer(_REFERENCES)
+        ):
             _hold_back(placed[max(0, index - 1) : index + 2], rows[index], findings)
     for row in rows:
         if any(column is None for column, _ in row.faults):  # its reference may be in the wrong column

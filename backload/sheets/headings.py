@@ -8,6 +8,8 @@ from backload.sheets.vocabulary import COLLECTION, DELIVERY, SIDES, words_of
 
 _LONGEST_HEADING = 80
 LAST_RANK = 20
+ZONES = {"utc": 0, "gmt": 0, "cet": 1}
+"""Those that a heading may name, with their hours ahead of Greenwich."""
 
 
 class Meaning(NamedTuple):
@@ -35,16 +37,19 @@ class _Rule(NamedTuple):
 _NUMBER = "number reference code"
 _PLACE = "name address town postcode lat lon county country contact"
 _OF_A_VISIT = "date day time from to by at earliest latest after duration service"
-_WHEN = "date day time due planned at job order stops"
+_WHEN = "date day time due planned must at job order stops"
 _COUNT = "pallets number quantity spaces size positions"
 _LOAD = "load order consignment job shipment line item goods planned max approx value"
-_LOAD += " description shipped loaded ordered due"
+_LOAD += " measure how many what delivery booking uk standard advised declared carried out"
+_LOAD += " description shipping shipped loaded ordered due"
 _RULES = [
     # The office's own records, whatever else the heading says.
     _Rule("weight", "actual weight", "gross total"),
     _Rule("actual_pallets", "actual pallets|spaces", "number quantity total"),
     _Rule(
-        "own", "invoice|billing|payer|created|creation|entered|entry|modified|updated|amended|changed", "*"
+        "own",
+        "invoice|billing|payer|created|creation|entered|entry|insert|timestamp|modified|updated|amended|changed",
+        "*",
     ),
     _Rule("own", "printed|exported|received|raised|placed|taken|actual|pod|signed|expiry|bbe|best", "*"),
     _Rule(
@@ -79,6 +84,8 @@ _RULES = [
     _Rule("vehicle", "vehicle", "type size due"),
     # The load.
     _Rule("weight_unit", "weight unit", "measure gross net"),
+    _Rule("own", "capacity|cumulative|cum|running weight|pallets|spaces", "*"),
+    _Rule("item_weight", "weight item", "per each gross"),
     _Rule("weight_each", "weight per|each|average|avg", "pallets"),
     _Rule("own", "weight|pallets limit|band|class|code|reference|height|label|labels|network", "*"),
     _Rule("more_weight", "weight full|half|quarter|oversize", "gross total"),
@@ -128,8 +135,8 @@ _RULES = [
     _Rule("date", "date", f"from earliest run route trip work transport manifest {_WHEN}", loosely=True),
     _Rule("date", "day", "from earliest due planned week", rank=1),
     _Rule("time", "time from to", _WHEN),
-    _Rule("from", "from|earliest|after", f"booking name at {_WHEN}"),
-    _Rule("to", "to|latest|by", f"booking name at {_WHEN}"),
+    _Rule("from", "from|earliest|after", f"eta booking name at {_WHEN}"),
+    _Rule("to", "to|latest|by", f"eta booking name at {_WHEN}"),
     _Rule("time", "time|at|eta", f"eta {_WHEN}"),
     _Rule("time", "time|eta", loosely=True),
     _Rule("when", "due|when", "planned"),
@@ -151,7 +158,11 @@ _RULES = [
     _Rule("name", "name", "customer"),
     _Rule("description", "description|goods", "description goods load item name type order"),
     _Rule("load", "load", "size details"),
-    _Rule("other", "miles|mileage|km|distance|volume|cube|cbm|m3|length|width|height|week|zone|region", "*"),
+    _Rule(
+        "other",
+        "miles|mileage|km|distance|volume|cube|cbm|m3|length|width|height|week|month|year|zone|region",
+        "*",
+    ),
     _Rule("other", "route|run|trip|line|item|sku|code|number|reference|value|driver|reg|registration", "*"),
     _Rule("other", "cases|cartons|boxes|items|pieces|pcs|parcels|packages|litres|bay|dock|door|depot", "*"),
 ]
@@ -170,7 +181,7 @@ _WEIGHTS, _DURATIONS = ("kg", "t", "lb", "grams"), ("minutes", "hours")
 def meaning_of(heading: str) -> Meaning | None:
     if len(heading) > _LONGEST_HEADING:
         return None
-    words = [word for word in words_of(heading) if not word.isdecimal()]
+    words = [word for word in words_of(heading) if not word.isdecimal() and word not in ZONES]
     unit = next((word for word in words if word in _WEIGHTS + _DURATIONS), None)
     side, rest = _without_side({word for word in words if word != unit}, unit in _DURATIONS)
     if unit in _WEIGHTS:

@@ -12,6 +12,8 @@ MAX_CELLS = 5_000_000
 MAX_COLUMNS = 1_000
 MAX_TABLES = 200
 HEADER_WITHIN_ROWS = 50
+MAX_REMARKS = 200
+"""Lines of text in a row, each of which is checked against every job that it may concern."""
 
 
 def too_large(what: str) -> SheetTooLarge:

@@ -32,6 +32,11 @@ def standing_of_job(group: Group, sheet: Sheet, findings: Findings) -> Standing:
     return standing
 
 
+def is_off(row: Row, sheet: Sheet, findings: Findings) -> bool:
+    """Whether a total may well leave the row out."""
+    return row.number in sheet.hidden_rows or _verdict(row, sheet, findings.aside()) is not None
+
+
 def _verdict(row: Row, sheet: Sheet, findings: Findings) -> _Verdict | None:
     if sheet.struck and _is_struck(row, sheet, findings):
         return "cancelled", row.reference, "it is struck out"
@@ -51,13 +56,47 @@ def _verdict(row: Row, sheet: Sheet, findings: Findings) -> _Verdict | None:
                 cell,
                 f"its status is {cell}",
             )
+    if row.reference.text.lower() in ("example", "sample"):
+        return "waiting", row.reference, "it is only an example"
     if row.section.standing not in (None, "live"):
         return (
             row.section.standing or "waiting",
             row.reference,
             "the line above it says that it is not to be planned",
         )
-    return _remark(row, findings)
+    return _remark(row, findings) or _hinted(row, findings) or _look(row, sheet, findings)
+
+
+def _hinted(row: Row, findings: Findings) -> _Verdict | None:
+    """A sheet may have no status, and still list jobs that are done, deleted or another haulier's."""
+    for cell in filled(row.cells, OWN):
+        column = cell.column
+        if column.hint == "done" and not is_nothing(cell.value) and yes_or_no(cell.text) is not False:
+            topic, which = plain(column.heading), f"that have something under {column.heading}"
+        elif column.hint == "sorted":
+            topic, which = plain(f"{column.heading} {cell.text}"), f"whose {column.heading} is {cell}"
+        else:
+            continue
+        ask = Ask(f"sort:{topic}", f"Are jobs to be planned {which}?", _PLAN_OR_NOT)
+        if column.hint == "done" or column.varies or findings.answer(ask):
+            answer = findings.ask(ask, cell)
+            if answer not in (None, "live"):
+                return "waiting" if answer == "waiting" else "cancelled", cell, f"{column.heading} is {cell}"
+    return None
+
+
+def _look(row: Row, sheet: Sheet, findings: Findings) -> _Verdict | None:
+    """A row may be hidden or coloured to show that it is off, or for any other reason."""
+    if row.number in sheet.hidden_rows:
+        findings.notice("warning", row.number, "Hidden or filtered rows are read only if you say so.")
+    look = "hidden" if row.number in sheet.hidden_rows else row.mark
+    if look is None:
+        return None
+    ask = Ask(f"rows:{look}", f"Some rows are {look}. Are their jobs to be planned?", _PLAN_OR_NOT)
+    answer = findings.ask(ask, row.reference)
+    if answer in (None, "live"):
+        return None
+    return "waiting" if answer == "waiting" else "cancelled", row.reference, f"its row is {look}"
 
 
 def _is_struck(row: Row, sheet: Sheet, findings: Findings) -> bool:

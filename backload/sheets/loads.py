@@ -1,6 +1,7 @@
 """A drop's weight and pallets, from whichever columns give them."""
 
 from dataclasses import dataclass, replace
+from math import ceil
 
 from backload.booking.estimates import FULL_LOAD_PALLETS, estimated_pallets, estimated_weight
 from backload.sheets.cells import BadCell, TwoSenses
@@ -16,15 +17,19 @@ from backload.sheets.cells.amounts import (
 )
 from backload.sheets.cells.numbers import HEAVIEST_KG, MOST_TONNES, NumberStyle, read_number
 from backload.sheets.cells.words import is_nothing
+from backload.sheets.columns.column import OWN
 from backload.sheets.columns.layout import LOAD
 from backload.sheets.columns.samples import number_in
 from backload.sheets.errors import BadAnswer
 from backload.sheets.files.grid import Value, text_of
-from backload.sheets.findings import Ask, Cell, Cells, Findings
+from backload.sheets.findings import Ask, Cell, Cells, Findings, filled
 from backload.sheets.office import Office
+from backload.sheets.vocabulary import words_of
 
 _SHARES = {"half_pallets": 0.5, "quarter_pallets": 0.25, "double_pallets": 2}
 _TRAILER_METRES = 13.6
+_CUBIC_METRES = 3.4
+"""Of a trailer, over one pallet space."""
 _EMPTY_PALLET_KG = 5
 _LOAD = Ask(
     "load",
@@ -95,6 +100,8 @@ class LoadReader:
             for cell in parts:
                 load = load.plus(self._with_weight(Load(), cell, cells.get("weight_unit"), each=False))
             return load
+        if cell := known.get("item_weight"):
+            return self._with_items(load, cell, cells.get("items"))
         cell = cells.get("weight_each")
         if cell and not cell.blank and not is_nothing(cell.value):
             return self._with_weight(load, cell, cells.get("weight_unit"), each=True)
@@ -108,6 +115,10 @@ class LoadReader:
                 why = "is blank" if cell.blank else "gives no load"
                 self.findings.reject(cell, f"{why}; give this drop's weight, its pallets or both")
             return {}
+        if office.estimate_loads and not weight and not pallets:
+            self.findings.query(
+                "no_load", "Some drops have no weight and no pallets, so they take no room.", row
+            )
         may_estimate = office.estimate_loads or load.said_unknown
         rate = f"at {office.kg_per_pallet:g} kg a pallet, up to a full load"
         if may_estimate and pallets and not weight:  # exports write 0 for a weight that they do not know
@@ -117,6 +128,11 @@ class LoadReader:
         elif may_estimate and weight and pallets is None:
             pallets = estimated_pallets(weight, office.kg_per_pallet)
             estimated.add("pallets")
+            if (spaces := _spaces_suggested(cells)) > pallets:
+                pallets, rate = (
+                    spaces,
+                    f"as a full load if it is called one, or at {_CUBIC_METRES} m³ a space",
+                )
             self.findings.notice("default", row, f"With no number of pallets, it is estimated {rate}.")
         elif weight is None or pallets is None:
             message = f"With no {'weight' if weight is None else 'number of pallets'}, it counts as 0."
@@ -186,6 +202,17 @@ class LoadReader:
             self.findings.notice("default", known["metres"].row, message)
         return replace(load, pallets=total, count=count)
 
+    def _with_items(self, load: Load, cell: Cell, items: Cell | None) -> Load:
+        each = self.findings.read(cell, lambda it: read_weight_words(it, cell.unit or "kg", self.numbers))
+        if items is None or items.blank:
+            self.findings.reject(cell, "is the weight of each item, and nothing says how many there are")
+        count = self.findings.read(items, lambda it: read_number(it, self.numbers))
+        self.findings.notice("default", cell.row, "Each item's weight is multiplied by the quantity.")
+        weight = round(each.figure * count, 3) if each and count else 0
+        if weight > HEAVIEST_KG:
+            self.findings.reject(cell, "is too heavy for each item; check it, and the quantity")
+        return replace(load, weight_kg=weight)
+
     def _with_weight(self, load: Load, cell: Cell, unit_cell: Cell | None, *, each: bool) -> Load:
         findings = self.findings
         unit = findings.read(unit_cell, read_weight_unit) or cell.unit
@@ -218,6 +245,19 @@ class LoadReader:
 def load_cells(cells: Cells) -> dict[str, Cell]:
     found = {name: cells[name] for name in LOAD if name in cells}
     return found | {name: cell for name, cell in cells.items() if name.startswith("more_")}
+
+
+def _spaces_suggested(cells: Cells) -> float:
+    """Light goods fill a lorry before their weight does, as a column that is only kept may show."""
+    spaces = 0
+    for cell in (*filled(cells, OWN), *filled(cells, "level"), *filled(cells, "description")):
+        words = set(words_of(cell.column.heading))
+        if cell.text.lower() in ("ftl", "full load"):
+            return FULL_LOAD_PALLETS
+        if words & {"m3", "m³", "cbm"} or words in ({"cube"}, {"volume"}):
+            volume = number_in(cell.value) or 0
+            spaces = ceil(volume / _CUBIC_METRES) if volume < 120 else 0  # any more is in another unit
+    return min(spaces, FULL_LOAD_PALLETS)
 
 
 def _parted(cells: Cells) -> Cells:

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 from pydantic import ValidationError
 
 from backload.booking.orders import Booking
+from backload.sheets.cross_checks import check_is_one_job, check_row, warn_of_weight
 from backload.sheets.drops import DropReader
 from backload.sheets.findings import Cell, Cells, Findings
-from backload.sheets.remarks import Planned, RemarkChecker
+from backload.sheets.remarks import Job, Planned, RemarkChecker
 from backload.sheets.requirements import RequirementReader
 from backload.sheets.rows import Row
 from backload.sheets.stops import Call, StopReader
@@ -59,7 +60,7 @@ class OrderReader:
         deliveries = []
         for row, call, window in zip(rows, calls, windows, strict=True):
             self._check_order_of_days(window, collection)
-            features, notes = self.requirements.read(row.cells)
+            features, notes = self.requirements.read(row)
             requires |= features
             delivery = stops.stop(call, window)
             if notes:
@@ -73,7 +74,12 @@ class OrderReader:
         for row, delivery, window in zip(rows, deliveries, windows, strict=True):
             if collection and window and is_whole:
                 planned = {COLLECTION: Planned(collected, collection), DELIVERY: Planned(delivery, window)}
-                self.remarks.check(row, planned, [drop for _, drop in drops])
+                job = Job(planned, [drop for _, drop in drops])
+                self.remarks.check(row, job)
+                check_row(row, job, findings)
+        check_is_one_job(rows, [each.day for each in windows if each and is_whole], findings)
+        for row, drop in drops if is_whole else ():
+            warn_of_weight(drop, row.number, findings)
         body = {
             "reference": reference,
             "pickup": collected,
@@ -93,6 +99,8 @@ class OrderReader:
             return timing.day if timing else None
         if timing.date_cell and not (row.section.days or row.section.weekday):
             return days.of_the_row_above(timing.date_cell, row.date_above)
+        if day := days.headed(COLLECTION, row.number):
+            return day
         aside = self.stops.aside()
         found = (  # a time that is bad or in question says nothing against the date beside it
             aside.timings.read(DELIVERY, each.cells, each.reference, None)

@@ -1,7 +1,7 @@
 """Where a stop is: by its position, its postcode, the name of a site in the book, or its town."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from pydantic import ValidationError
@@ -19,11 +19,13 @@ from backload.sheets.office import Office
 from backload.sheets.vocabulary import COLLECTION
 from backload.solver.doubts import doubt_about
 from backload.solver.model import Location, Point
+from backload.solver.places.gazetteer import Town
 from backload.solver.travel.great_circle import straight_metres
 from backload.validation import explain
 
 _DEPOT = re.compile(r"(?:our |own |the )?(?:depot|yard|base)", re.IGNORECASE)
 _SAME_TOWN_METRES = 15_000
+_CITY_PEOPLE = 140_000
 _FAR_SMALLER = 10
 """A town is not taken for a namesake with this many times its people."""
 
@@ -35,8 +37,9 @@ class Place(NamedTuple):
 
 
 class Places:
-    def __init__(self, office: Office, written: Iterable[Value]) -> None:
-        self.office = office
+    def __init__(self, office: Office, written: Iterable[Value], origins: Mapping[int, str]) -> None:
+        """`origins` has the rows that one answer about where jobs are collected may not suit."""
+        self.office, self.origins = office, origins
         self._placed: dict[str, Location | str] = {}
         # In order, so that each district's block of the data is unpacked only once.
         for text in sorted({text_of(value) for value in written}, key=str.upper):
@@ -160,6 +163,11 @@ class Places:
                 and isinstance(placed := self._postcode(district[1]), Location)
             ):
                 return Place(placed)
+        if len({town.name for town in map(_city, towns) if town}) > 1:
+            findings.reject(
+                cells[-1], "names more than one town; give each drop its own row, or add a postcode"
+            )
+            return None
         if towns:
             return self._town(towns[-1], cells[-1], findings)
         if why_not:
@@ -226,7 +234,13 @@ class Places:
         choices = {place_key(depot): f"At the depot, {depot}" for depot in self.office.depots}
         verb = "collected" if side == COLLECTION else "delivered"
         text = f"Where are these jobs {verb}? The sheet does not say."
-        return self._as_answered(Ask(side, text, choices, other="place"), row, findings)
+        name, origin = side, self.origins.get(row) if side == COLLECTION else None
+        if origin:
+            name, text = (
+                f"{side}:{plain(origin)}",
+                f"Where are the jobs from {shortened(origin)!r} collected?",
+            )
+        return self._as_answered(Ask(name, text, choices, other="place"), row, findings)
 
     def _as_answered(self, ask: Ask, about: Cell | int, findings: Findings) -> Place | None:
         if (answer := findings.ask(ask, about)) is None:
@@ -273,3 +287,9 @@ class Places:
             findings.error(lat.row, lat.column, f"The stop {doubt}.")
             return None
         return location
+
+
+def _city(name: str) -> Town | None:
+    """The town of this name, if it is too large to be a district of another. London has large districts."""
+    town = towns_named(name)[0]
+    return town if town.population > _CITY_PEOPLE and town.name != "London" else None

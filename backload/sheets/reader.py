@@ -6,7 +6,14 @@ from dataclasses import dataclass
 from backload.sheets.errors import BadAnswer, BadSheet, UnknownWorksheet
 from backload.sheets.files import open_book
 from backload.sheets.files.grid import Book, Sheet
-from backload.sheets.limits import HEADER_WITHIN_ROWS, MAX_ROWS, MAX_TABLES, too_large, too_many_rows
+from backload.sheets.limits import (
+    HEADER_WITHIN_ROWS,
+    MAX_REMARKS,
+    MAX_ROWS,
+    MAX_TABLES,
+    too_large,
+    too_many_rows,
+)
 from backload.sheets.office import Office
 from backload.sheets.orders import SheetOrder
 from backload.sheets.schemas import Question, Reading, SheetError
@@ -41,9 +48,14 @@ def read_sheet(
     if any(each.table.sheet.too_long for each in tables) or sum(len(t.table.rows) for t in tables) > MAX_ROWS:
         raise too_many_rows()
     _check_columns(answers, tables)
+    unread = _unread_rows(book, tables)
     for each in tables:
         if not each.likeness and each.table.rows:
             message = "No column gives a place. Add one headed 'Delivery postcode', or say which it is."
+            each.findings.error(each.table.row, None, message)
+            each.references.add(None)
+        elif each.layout.has_a_column_a_day:
+            message = "The loads are in a column for each day. Give each its own row, with its date."
             each.findings.error(each.table.row, None, message)
             each.references.add(None)
         elif (
@@ -51,7 +63,7 @@ def read_sheet(
             or (len(tables) == 1 and not any(t.standing for t in each.titles))
             or each.is_wanted()
         ):
-            each.read()
+            each.read(unread)
     first = tables[0]
     if not any(each.references for each in tables):
         first.findings.error(first.table.row, None, "There are no orders below the headings.")
@@ -97,12 +109,12 @@ def _tables_of_orders(
     found = [TableReader(book, table, office, answers) for table in tables]
     best = max(found, key=lambda each: (each.likeness, bool(each.table.rows)))
     chosen = [each for each in found if each is best or each.likeness >= _LIKE_ORDERS]
-    notice, read = chosen[0].findings.notice, {id(each.table.sheet) for each in chosen}
+    notice, read = chosen[0].findings.notice, {each.table.sheet.name for each in chosen}
     for sheet in book.sheets if not name else ():
-        if sheet.rows and id(sheet) not in read:
+        if sheet.rows and sheet.name not in read:
             notice("warning", chosen[0].table.row, f"The worksheet {sheet.name!r} was not read.")
     for each in found:
-        if id(each.table.sheet) in read and each.table.rows and not any(each is one for one in chosen):
+        if each.table.sheet.name in read and each.table.rows and not any(each is one for one in chosen):
             where = f" of {each.table.sheet.name!r}" if each.table.sheet.name else ""
             notice(
                 "warning",
@@ -110,6 +122,13 @@ def _tables_of_orders(
                 f"The table at row {each.table.row}{where} does not look like orders, and was not read.",
             )
     return chosen
+
+
+def _unread_rows(book: Book, tables: list[TableReader]) -> list[tuple[Sheet, int]]:
+    """Those of the visible worksheets with no orders, which may still say something about one."""
+    read = {each.table.sheet.name for each in tables}
+    others = [sheet for sheet in book.sheets if sheet.name not in read and not sheet.hidden]
+    return [(sheet, number) for sheet in others if len(sheet.rows) <= MAX_REMARKS for number in sheet.rows]
 
 
 def _check_columns(answers: Mapping[str, str], tables: list[TableReader]) -> None:

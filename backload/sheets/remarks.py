@@ -1,72 +1,43 @@
-"""Asks where a note, or a column that is only kept, gives a day, time, place or load other than the job's."""
+"""Checks what is said about a job in words against what its columns say, and asks where they may differ."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 from backload.sheets.cells import BadCell
-from backload.sheets.cells.dates import WEEKDAY, WEEKDAYS, DateStyle, leading_date
-from backload.sheets.cells.places import POSTCODE
+from backload.sheets.cells.dates import WEEKDAYS, DateStyle, leading_date
+from backload.sheets.cells.places import POSTCODE, is_far_from
+from backload.sheets.cells.remarks import DAY_NAMED, Clause, Hours, clauses_of
+from backload.sheets.cells.statuses import MAY_BE_OFF
 from backload.sheets.cells.time_words import read_time_words
 from backload.sheets.cells.times import DAY, NOON
-from backload.sheets.cells.words import yes_or_no
-from backload.sheets.columns.column import OWN
-from backload.sheets.findings import Ask, Cell, Findings, plain
+from backload.sheets.cells.words import is_nothing, yes_or_no
+from backload.sheets.columns.column import OWN, PALLETS, Column
+from backload.sheets.files.grid import shortened
+from backload.sheets.findings import Cell, Findings, plain
 from backload.sheets.office import Office
 from backload.sheets.rows import Row
-from backload.sheets.timing import CLOCK, IN_A_LEVEL, IN_A_NOTE
 from backload.sheets.vocabulary import COLLECTION, DELIVERY, SIDES, words_of
 from backload.sheets.windows import Window
 
-_CHOICES = {"columns": "Plan by the columns", "hold": "Hold it back, to be corrected"}
-_CLAUSE = re.compile(r"[;\n!]|[.,](?: |$)| - ")
-_NOT_THE_VISIT = re.compile(
-    r"\b(?:ring|call|phone|ordered|spoke|emailed|invoice|pod|was|bbe|expir\w+|best before|use by"
-    r"|exchange|empt(?:y|ies)|limit|max(?:imum)?(?= [0-9]))\b"
-)
-_AGAINST = re.compile(r"\b(?:no|not|never|except|avoid|closed|shut|cannot|can't|don't)\b")
-_SIDE_WORDS = {
-    COLLECTION: re.compile(r"\b(?:coll|pick|load|ready)"),
-    DELIVERY: re.compile(r"\b(?:del|tip|drop)"),
-}
 _CUE = re.compile(
     r"(?:^|\b(?:del\w*|coll\w*|tip|ready|needed|required|due|(?:re)?booked|for|on|to|now|by|before|after"
-    r"|until|till|from|not|closed|shut):? )$"
+    r"|until|till?|from|not|closed|shut|go|goes|it):? )$"
 )
-_DAY = re.compile(
-    rf"(?<![\w/.:-])(?:(?P<range>{WEEKDAY} ?(?:-|to) ?{WEEKDAY})"
-    r"|(?P<name>(?:mon|tues|wednes|thurs|fri|satur|sun)day)(?P<plural>s)?\b"
-    r"|(?P<sure>tomorrow|[0-9]{1,4}[/.-][0-9]{1,2}[/.-][0-9]{2,4}\b"
-    r"|[0-9]{1,2}(?:st|nd|rd|th)? (?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec))"
-    rf"|(?:{WEEKDAY}|today|[0-9]{{1,2}}/[0-9]{{1,2}}|(?:the )?[0-9]{{1,2}}(?:st|nd|rd|th))"
-    r"(?=$| (?:[ap]m|only|at|by|pre|or|and|please|[0-9])))"
+_TO_A_TOWN = re.compile(
+    r"\b(?:to|from|at|in|ex|then|their)(?= ([a-z-]+(?: (?:on|upon) [a-z]+| keynes| albans)?)\b"
+    r"(?! (?:road|rd|street|st|lane|way|house|building|suite|room|office|area)))"
 )
-_AT = re.compile(rf"\b(?:at|for|to|now|deliver|collect|tip) ({CLOCK})(?! ?-)")
-_FIGURE = re.compile(
-    r"(?<![\w.,/])([0-9]+(?:[.,][0-9]+)?) ?(?:more |extra )?(plts?|pallets?|kgs?|t|tonnes?)\b"
-)
-_CHANGED = re.compile(
-    r"\+ ?[0-9]|\b(?:now|extra|more|plus|add\w*|actual\w*|increased|reduced|changed|amended)\b"
-)
-_MAY_SAY = re.compile(r"[0-9]|day|tomorrow|[ap]m\b|noon|morning|\b(?:mon|tue|wed|thu|fri|sat|sun)")
-_PART_OF_THE_DAY = re.compile(
-    r"\b(?:morning|afternoon|(?<![0-9] )[ap]m)(?= (?:del|coll|tip|only|please|slot))"
-    r"|(?:(?<=deliver )|(?<=collect )|(?<=in the ))(?:morning|afternoon|[ap]m)\b"
-)
-_PACKED = re.compile(r"\b([01][0-9]|2[0-3])[.]?([0-5][05])(?: ?hrs|\b(?! ?(?:kg|mm|[0-9])))")
-_UNPLANNED = re.compile(
-    r"\b(?:(?:next|following) (?:week|month)|w/c|week (?:commencing|[0-9]+)|(?:at|this) (?:the )?weekend"
-    r"|(?:evening|night|out of hours) (?:del|coll|tip)\w*|hold (?:until|till|for|and)"
-    r"|defer\w*|delayed|rescheduled|now going to"
-    r"|redirect\w*|divert\w*|(?:new|different|wrong|change of) (?:del\w* )?address"
-    r"|also (?:collect|pick|deliver|drop)|(?:collect|pick up|deliver|drop) also"
-    r"|(?:2nd|second|extra) coll\w*"
-    r"|(?<![\w/.])(?:[2-9]|two|three) (?:x )?(?:loads|trips|lorries|trucks|vehicles|artics))\b"
-)
-"""Words that change a job, in a way that cannot be checked against its columns."""
+_ADDED = re.compile(rf"(?:[(*]| - |{POSTCODE.pattern}(?=.*[a-z]{{3}}))([^)*]+)|(\?)", re.IGNORECASE)
+"""A firm, a street or a product may be named after anything, so only what is added to the name counts."""
+_STACKED = re.compile(r"([0-9]{1,3}) ?\(([0-9]{1,3}) (?:dbl|double|stack)", re.IGNORECASE)
+"""As in "26 (52 dbl)", whose first figure is the spaces."""
+_ONLY_CHECKED = ("level", "requires")
+"""Words in these fields that cannot be checked have questions of their own."""
+_UNKNOWN = "unknown"
 
 
 class Planned(NamedTuple):
@@ -76,116 +47,134 @@ class Planned(NamedTuple):
     window: Window
 
 
+class Job(NamedTuple):
+    stops: Mapping[str, Planned]
+    """One row's, by side."""
+    drops: Sequence[Mapping[str, Any]]
+    """All those of its job."""
+
+
 @dataclass(frozen=True)
 class RemarkChecker:
     office: Office
     style: DateStyle
     findings: Findings
 
-    def check(self, row: Row, stops: Mapping[str, Planned], drops: list[dict[str, Any]]) -> None:
-        """`stops` are the row's, by side, and `drops` all those of its job."""
+    def check(self, row: Row, job: Job) -> None:
         for name, cell in row.cells.items():
-            if not cell.column.may_remark or cell.blank:
-                continue
-            for clause, named in _clauses(cell.text, cell.column.heading, name):
-                sided = {side: stops[side] for side in named or SIDES}
-                timed = stops[COLLECTION if named == (COLLECTION,) else DELIVERY].window
-                differs = (
-                    ("time", self._is_another_time(clause, cell, timed)),
-                    ("day", self._is_another_day(clause, [stop.window for stop in sided.values()])),
-                    ("day", _is_not_the_next_day(clause, stops)),
-                    ("place", _is_another_place(clause, [stops[COLLECTION].fields, *drops])),
-                    ("load", not name.startswith("description") and _is_another_load(clause, drops)),
-                    ("plan", _UNPLANNED.search(clause)),
-                )
-                if what := next((what for what, found in differs if found), None):
-                    self._ask(cell, what)
-                    break
+            if isinstance(cell.value, str | bool) and not cell.blank:
+                self._check_cell(name, cell, job)
+        for remark in row.remarks:
+            if what := self._difference(remark.clauses, job):
+                said = f"{remark.where} says {shortened(remark.text, 200)!r}"
+                self._ask(remark.topic, said, what, row.number)
 
-    def _ask(self, cell: Cell, what: str) -> None:
-        text = (
-            f"Column {cell.column} says {cell}, but the job's other columns give another {what}. Which holds?"
-        )
-        ask = Ask(f"differs:{plain(f'{cell.column.heading} {cell.text}')}", text, _CHOICES, kept=False)
-        if self.findings.ask(ask, cell) == "hold":
-            self.findings.reject(cell, f"gives another {what}; correct the job's columns")
+    def _check_cell(self, name: str, cell: Cell, job: Job) -> None:
+        if not (clauses := _clauses(cell.text, name, cell.column)):
+            return
+        taken = [stop.window.from_note for stop in job.stops.values()]
+        if any(each and each[0] == cell for each in taken):  # that has been asked about already
+            hours = {each[1] for each in taken if each}
+            clauses = tuple(c._replace(hours=tuple(h for h in c.hours if h not in hours)) for c in clauses)
+        if what := self._difference(clauses, job):
+            topic, said = f"{cell.column.heading} {cell.text}", f"Column {cell.column} says {cell}"
+            self._ask(topic, said, what, cell)
+
+    def _ask(self, topic: str, said: str, what: str, about: Cell | int) -> None:
+        why = "which may change the job" if what == _UNKNOWN else f"but the job's columns give another {what}"
+        self.findings.query(f"differs:{plain(topic)}", f"{said}, {why}.", about)
+
+    def _difference(self, clauses: Sequence[Clause], job: Job) -> str | None:
+        for clause in clauses:
+            windows = [job.stops[side].window for side in clause.sides or SIDES]
+            timed = job.stops[COLLECTION if clause.sides == (COLLECTION,) else DELIVERY].window
+            if any(self._is_another_time(hours, timed) for hours in clause.hours):
+                return "time"
+            if self._is_another_day(clause, windows) or _is_not_the_next_day(clause, job):
+                return "day"
+            if _is_another_place(clause.text, job):
+                return "place"
+            if _is_another_load(clause, job):
+                return "load"
+        return _UNKNOWN if any(clause.is_doubtful for clause in clauses) else None
 
     def _local(self, window: Window) -> tuple[datetime, datetime]:
         return window.earliest.astimezone(self.office.zone), window.latest.astimezone(self.office.zone)
 
-    def _is_another_day(self, clause: str, windows: list[Window]) -> bool:
-        if not _DAY.search(clause):
+    def _is_another_day(self, clause: Clause, windows: list[Window]) -> bool:
+        if not DAY_NAMED.search(text := clause.text):
             return False
         spans = [(opens.date(), closes.date()) for opens, closes in map(self._local, windows)]
-        planned = {first + timedelta(n) for first, last in spans for n in range((last - first).days + 1)}
-        named, is_against = set[date](), bool(_AGAINST.search(clause))
+        stops = [{first + timedelta(n) for n in range((last - first).days + 1)} for first, last in spans]
+        planned, named, barred = set[date]().union(*stops), set[date](), set[date]()
         for found, days in _days_named(clause, self.style, planned):
-            before = clause[: found.start()]
-            if re.search(r"\b(?:before|until|till) $" if is_against else r"\b(?:after|from) $", before):
+            before = text[: found.start()]
+            is_against = clause.is_against and not re.search(r"^ ?not\b", text[found.end() :])
+            if re.search(r"\b(?:before|until|till?) $" if is_against else r"\b(?:after|from) $", before):
                 return min(planned) < min(days)
             if re.search(r"\b(?:after|later than) $" if is_against else r"\b(?:by|before) $", before):
                 return max(planned) > max(days)
-            if re.match(" (?:at the )?latest", clause[found.end() :]):
+            if re.match(" (?:at the )?latest", text[found.end() :]):
                 return max(planned) > max(days)
-            named |= days
-        return bool(named) and named.isdisjoint(planned) != is_against
+            (barred if is_against else named).update(days)
+        return not barred.isdisjoint(planned) or (bool(named) and not any(days <= named for days in stops))
 
-    def _is_another_time(self, clause: str, cell: Cell, window: Window) -> bool:
-        clocked = _PACKED.sub(r"\1:\2", clause).replace("rebooked", "booked")
-        is_note, is_code = (cell.column.field or "").endswith("notes"), len(clause) < 10
-        found = IN_A_NOTE.search(clocked)
-        if found and is_note and window.assumed and IN_A_NOTE.search(clause):
-            return False  # a stop with no time of its own has been asked about already
-        found = (
-            found or (IN_A_LEVEL.fullmatch(clause) if is_code else None) or _PART_OF_THE_DAY.search(clause)
-        )
-        at = _AT.search(clocked)
+    def _is_another_time(self, hours: Hours, window: Window) -> bool:
         try:
-            said = read_time_words(found[0] if found else at[1] if at else "tbc", self.style)
+            said = read_time_words(hours.words, self.style)
         except BadCell:
-            return False
+            return True
         first, last = said.first.clock, said.last.clock if said.last else said.first.clock
-        if said.part in ("am", "pm"):
+        if said.part:
             first, last = (None, NOON) if said.part == "am" else (NOON, None)
-        if first is None and last is None:
-            return False
         first, last = first or timedelta(0), last or DAY
         opens, closes = (end - datetime.combine(end, time(), end.tzinfo) for end in self._local(window))
-        if _AGAINST.search(clause):
+        if hours.is_shut:
             return opens < last and first < closes
-        if not found and not window.assumed:  # "at 10:30" may only say when in the window is best
+        if hours.is_loose and not window.assumed:
             return not opens <= first <= closes
         return opens < first or closes > last
 
 
-@lru_cache(maxsize=4096)
-def _clauses(text: str, heading: str, name: str) -> tuple[tuple[str, tuple[str, ...]], ...]:
-    """The parts of a cell that could bear on the job, each with the sides that it speaks of."""
-    if name.startswith(OWN) and yes_or_no(text) and not text.isdecimal():
-        text = heading  # a yes under "Saturday"
-    if name.endswith("_name") or name.startswith("description"):
-        # A firm or a product may be named after anything, so only what is added to the name counts.
-        text = ";".join(re.findall(r"(?:[(*]| - )([^)*]+)", text))
+@lru_cache(maxsize=8192)
+def _clauses(text: str, name: str, column: Column) -> tuple[Clause, ...]:
+    """Those of a cell, each with the sides that it or its column speaks of."""
+    if name.startswith(OWN) and column.may_remark and yes_or_no(text) and not text.isdecimal():
+        text = column.heading  # a yes under "Saturday"
+    elif (
+        ((stacked := _STACKED.match(text)) and int(stacked[1]) < int(stacked[2]))
+        or is_nothing(text)
+        or (name.startswith(OWN) and not column.may_remark)
+    ):
+        return ()
+    elif not column.may_remark:
+        is_timed = name.endswith(("date", "time", "_from", "_to", "booked", "hours", "status"))
+        text = "" if is_timed else ";".join(map("".join, _ADDED.findall(text)))
     own = tuple(side for side in SIDES if name.startswith(side)) or tuple(
-        side for side in SIDES if side in words_of(heading)
+        side for side in SIDES if side in words_of(column.heading)
+    )
+    is_asked = name.startswith(_ONLY_CHECKED) or MAY_BE_OFF.search(text.lower())
+    is_stray = ((not column.heading and name.startswith(OWN)) or name in PALLETS) and bool(
+        re.search(r"[a-zA-Z]{2}|x[0-9]", text)
     )
     return tuple(
-        (clause, tuple(side for side in SIDES if _SIDE_WORDS[side].search(clause)) or own)
-        for clause in map(str.strip, _CLAUSE.split(text[:500].lower()))
-        if (_MAY_SAY.search(clause) or _UNPLANNED.search(clause))
-        and not clause.isdecimal()
-        and not _NOT_THE_VISIT.search(clause)
+        clause._replace(
+            sides=clause.sides or own,
+            loads=() if name.startswith("description") else clause.loads,
+            is_doubtful=(is_stray or clause.is_doubtful) and not is_asked,
+        )
+        for clause in (clauses_of(text) if text else ())
     )
 
 
 def _days_named(
-    clause: str, style: DateStyle, planned: set[date]
+    clause: Clause, style: DateStyle, planned: set[date]
 ) -> Iterator[tuple[re.Match[str], set[date]]]:
     """A weekday is any such day from the job's first, for a week or until its last."""
-    ahead = planned | {min(planned) + timedelta(n) for n in range(7)}
-    for found in _DAY.finditer(clause):
-        is_plain = found["range"] or found["name"] or found["sure"] or _CUE.search(clause[: found.start()])
-        is_habit = found["plural"] and "only" not in clause and not _AGAINST.search(clause)
+    ahead, text = planned | {min(planned) + timedelta(n) for n in range(7)}, clause.text
+    for found in DAY_NAMED.finditer(text):
+        is_plain = found["range"] or found["name"] or found["sure"] or _CUE.search(text[: found.start()])
+        is_habit = found["plural"] and "only" not in text and not clause.is_against
         if not is_plain or is_habit:
             continue
         if weekdays := [WEEKDAYS.index(name) for name in re.findall("|".join(WEEKDAYS), found[0])]:
@@ -193,31 +182,32 @@ def _days_named(
             yield found, {day for day in ahead if (day.weekday() - weekdays[0]) % 7 <= length}
             continue
         try:
-            day = leading_date(clause[found.start() :].removeprefix("the "), style).day
+            day = leading_date(text[found.start() :].removeprefix("the "), style).day
         except BadCell:
             continue
         if day and timedelta(0) <= day - min(style.today, *planned) < timedelta(90):
             yield found, {day}
 
 
-def _is_not_the_next_day(clause: str, stops: Mapping[str, Planned]) -> bool:
-    is_asked_for = re.search(r"\bnext[ -]?day\b", clause) and not _AGAINST.search(clause)
-    return bool(is_asked_for) and stops[DELIVERY].window.day == stops[COLLECTION].window.day
+def _is_not_the_next_day(clause: Clause, job: Job) -> bool:
+    if clause.is_against or not (found := re.search(r"\b(next|same)[ -]?day\b", clause.text)):
+        return False
+    return (job.stops[DELIVERY].window.day == job.stops[COLLECTION].window.day) == (found[1] == "next")
 
 
-def _is_another_place(clause: str, stops: list[Mapping[str, Any]]) -> bool:
-    named = {code.replace(" ", "").upper() for code in POSTCODE.findall(clause)}
-    return bool(named) and not named <= {(each["location"].postcode or "").replace(" ", "") for each in stops}
+def _is_another_place(text: str, job: Job) -> bool:
+    places = [stop["location"] for stop in (job.stops[COLLECTION].fields, *job.drops)]
+    if named := {code.replace(" ", "").upper() for code in POSTCODE.findall(text)}:
+        return not named <= {(place.postcode or "").replace(" ", "") for place in places}
+    return any(all(is_far_from(name, place.point) for place in places) for name in _TO_A_TOWN.findall(text))
 
 
-def _is_another_load(clause: str, drops: list[dict[str, Any]]) -> bool:
-    """Fewer pallets may be just some of them, and a bare weight may be the lorry's."""
-    for figure, unit in _FIGURE.findall(clause):
-        field = "pallets" if unit.startswith("p") else "weight_kg"
-        amount = float(figure.replace(",", "")) * (1000 if unit.startswith("t") else 1)
-        loads = [drop.get(field, 0) for drop in drops]
-        if amount not in (*loads, sum(loads)) and (
-            _CHANGED.search(clause) or (field == "pallets" and amount > sum(loads))
-        ):
+def _is_another_load(clause: Clause, job: Job) -> bool:
+    """Fewer pallets may be just some of them, and a lighter weight that of one."""
+    for field, amount in clause.loads:
+        loads = [drop.get(field, 0) for drop in job.drops]
+        is_guess = any(field in drop.get("estimated", ()) for drop in job.drops)
+        is_claimed = clause.is_change or is_guess or amount > sum(loads) or "only" in clause.text
+        if clause.is_addition or (is_claimed and amount not in (*loads, sum(loads))):
             return True
     return False

@@ -2,18 +2,20 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 from backload.sheets.cells.words import is_nothing, yes_or_no
 from backload.sheets.files.grid import text_of
-from backload.sheets.findings import Ask, Cell, Cells, Findings, filled, plain
+from backload.sheets.findings import Ask, Cell, Findings, filled, plain
 from backload.sheets.office import Office
+from backload.sheets.rows import Row
 from backload.sheets.timing import IN_A_LEVEL
 
 _FEATURES = {
     name: re.compile(spellings)
     for name, spellings in {
         "tail lift": r"tail ?lift|^t ?l(?:ift)?$",
-        "adr": r"\badr\b|\bhaz|dangerous|^dg$|^un (?:no|number)$",
+        "adr": r"\badr\b|\bhaz|dangerous|^dg$|^un (?:no|number)$|\bun ?[0-9]{4}\b",
         "frozen": r"froz|freez",
         "chilled": r"chill",
         "fridge": r"fridge|refrigerat|reefer|^temp(?:erature)?\b",
@@ -23,6 +25,8 @@ _FEATURES = {
         "fors": r"^fors\b",
     }.items()
 }
+_SMALL_LORRY = re.compile(r"\bno artics?\b|\brigids? only|\b(?:7 5|18|26) ?t(?:onner?)? (?:only|max|limit)")
+_WORDY = ("notes", "collection_notes", "delivery_notes", "level", "vehicle", "description")
 _COLD = ("frozen", "chilled")
 _NOT_NEEDED = re.compile(
     r"no|n|false|0|ambient|amb|dry|standard|std|normal|any|(?:no|non|not) .*|.* not (?:required|needed)"
@@ -38,9 +42,9 @@ class RequirementReader:
     office: Office
     findings: Findings
 
-    def read(self, cells: Cells) -> tuple[set[str], list[str]]:
+    def read(self, row: Row) -> tuple[set[str], list[str]]:
         """The features that the lorry must have, and the words that are only a note for the driver."""
-        features, notes = set(), []
+        cells, features, notes = row.cells, set(), []
         for cell in filled(cells, "feature"):
             if feature := self._flagged(cell):
                 features.add(feature)
@@ -62,7 +66,25 @@ class RequirementReader:
                     features |= self._features_named(name)
                 if sort == "note" or len(name.split()) > 2:
                     notes.append(name)
-        return features, notes
+        return features | self._in_remarks(row, features), notes
+
+    def _in_remarks(self, row: Row, known: set[str]) -> set[str]:
+        """Asks about a feature that a note names. One that no fleet has would only strand the job."""
+        said = [cell.text for name, cell in row.cells.items() if name.startswith(_WORDY) and not cell.blank]
+        needed = set()
+        for text in (*said, *(remark.text for remark in row.remarks)):
+            for name in _asked_for(text, self.office.features):
+                feature = self._as_in_the_fleet(name)
+                if feature not in self.office.features:
+                    message = f"A remark mentions {name}, which no fleet of yours has: it is only a note."
+                    self.findings.notice("warning", row.number, message)
+                elif feature not in known:
+                    choices = {"feature": "The lorry must have it", "note": "It is only a note"}
+                    ask = Ask(
+                        f"noted:{plain(feature)}", f"Some remarks mention {feature}. Is it needed?", choices
+                    )
+                    needed |= {feature} if self.findings.ask(ask, row.number) == "feature" else set()
+        return needed
 
     def _features_named(self, name: str) -> set[str]:
         """Those in a phrase, or the fleets' word for a single word such as "TL". Otherwise it stands."""
@@ -115,6 +137,18 @@ class RequirementReader:
                 if wanted in _kinds(feature):
                     return feature
         return kind
+
+
+@lru_cache(maxsize=4096)
+def _asked_for(remark: str, features: frozenset[str]) -> list[str]:
+    named = ["frozen"] if re.search(r"\bat -(?:1[5-9]|2[0-9])\b", remark) else []
+    for words in map(_words, re.split(r"[,;\n]|\. ", remark[:2000])):
+        named += ["rigid"] if _SMALL_LORRY.search(words) else []
+        if not _NOT_NEEDED.fullmatch(words):
+            named += _kinds(words) + [
+                each for each in sorted(features) if f" {_words(each)} " in f" {words} "
+            ]
+    return named
 
 
 def _words(text: str) -> str:

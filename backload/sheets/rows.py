@@ -3,14 +3,18 @@
 import re
 from dataclasses import dataclass, field
 from datetime import date, time
+from statistics import mode
+from typing import NamedTuple
 
-from backload.sheets.cells.dates import DateStyle
+from backload.sheets.cells.dates import DateStyle, as_iso
 from backload.sheets.cells.places import POSTCODE
+from backload.sheets.cells.remarks import Clause
 from backload.sheets.cells.words import is_ditto, yes_or_no
 from backload.sheets.columns.column import OWN, Column
 from backload.sheets.columns.layout import LOAD, Layout
 from backload.sheets.columns.samples import is_data
-from backload.sheets.files.grid import Book, Value, is_excel_error, shortened, text_of
+from backload.sheets.files.colours import Mark
+from backload.sheets.files.grid import Book, Sheet, Value, is_excel_error, shortened, text_of
 from backload.sheets.findings import Cell, Findings
 from backload.sheets.limits import MAX_CELLS, too_large
 from backload.sheets.schemas import SkippedRows, SkipReason
@@ -26,10 +30,22 @@ _PLACE_OR_TIME = re.compile(
 )
 _PLACE_IN_WORDS = re.compile(rf"(?:{COLLECTION}|{DELIVERY})_(?:name|town|address).*")
 _RULE = re.compile(r"[-=_*+ ]*")
+_TO_SIGN = re.compile(r"(?:[a-zA-Z ']+[:_.][ _.]*)?")
+"""Blank, or a label with room for a signature."""
 _NUMBER = re.compile(r"[0-9][0-9.,' ]*(?:[a-z]+)?", re.IGNORECASE)
 _CODE = re.compile(r"(?:\S{1,4} )?\S*[0-9]\S*(?: [0-9][a-z]{2})?", re.IGNORECASE)
 """Shaped like a reference, a postcode or a time, and unlike a remark."""
 _SPARE = {"", "0", "0.0", "0.00", "£0.00", "-", "False", "FALSE", "00:00", "00/01/1900", "01/01/1900"}
+
+
+class Remark(NamedTuple):
+    """Words about a job that are not in its cells."""
+
+    where: str
+    text: str
+    topic: str
+    """Names the question about it."""
+    clauses: tuple[Clause, ...]
 
 
 @dataclass
@@ -43,6 +59,9 @@ class Row:
     """What the last line above it that heads some jobs says."""
     date_above: Value = ""
     """The last date that was written for a job above it, in case its own is blank."""
+    mark: Mark | None = None
+    """The colour that sets it apart from the other rows."""
+    remarks: list[Remark] = field(default_factory=list)
 
     def cell(self, column: Column) -> Cell:
         return Cell(self.number, column, self.values[column.index] if column.index < len(self.values) else "")
@@ -94,13 +113,23 @@ def sort_rows(
         else:
             if book.delimiter:
                 _check_length(row, values, table, layout, book.delimiter)
-            if number in sheet.hidden_rows:
-                findings.notice("warning", number, "Hidden or filtered rows were read like the others.")
             if any(map(is_ditto, values)):
                 findings.notice("default", number, "A ditto mark stands for the cell above it.")
             row.section = section
             rows.append(row)
+    _note_marks(rows, sheet)
     return rows, skipped
+
+
+def _note_marks(rows: list[Row], sheet: Sheet) -> None:
+    """A colour that every row has, or every other row of several, is only the table's style."""
+    for row in rows if sheet.marks else ():
+        marks = [sheet.marks.get((row.number, at)) for at, value in enumerate(row.values) if value != ""]
+        row.mark = sheet.marks.get((row.number, row.reference.column.index)) or mode(marks)
+    odd, even = ({row.mark for row in rows[start::2]} for start in (0, 1))
+    if len(odd) == len(even) == 1 and (odd == even or (len(rows) > 3 and "red" not in odd | even)):
+        for row in rows:
+            row.mark = None
 
 
 def _own_reference(row: Row, heads: Title) -> str:
@@ -144,6 +173,8 @@ def _row(
                 row.faults.append((column, "The cell is merged across drops; give each drop its own share."))
         elif above and is_ditto(value) and not (value == "same" and name == "delivery_date"):
             value = above.cells[name].value
+        if column.date_order and isinstance(value, str):
+            value = as_iso(value, column.date_order)
         row.cells[name] = Cell(number, column, value)
     if "minutes_past" in layout.given:
         _join_minutes(row.cells)
@@ -188,6 +219,8 @@ def _reason_to_skip(
         POSTCODE.search(each) for each in values if isinstance(each, str)
     ):
         return None
+    if all(isinstance(each, str) and _TO_SIGN.fullmatch(each) for each in values):
+        return "note"
     of_stops = [text for name, text in filled.items() if _PLACE_OR_TIME.fullmatch(name)]
     # A job for a customer named Total has a postcode or a time, and a row of totals has neither.
     if any(not _TOTAL.search(text) and not re.fullmatch("[0-9]{1,2}", text) for text in of_stops):

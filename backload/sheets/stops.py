@@ -24,9 +24,6 @@ from backload.validation import TOO_FAR_AHEAD, is_too_far_ahead
 
 DEFAULT_SERVICE_MINUTES = 30
 """About what a part load of pallets takes to load or tip, with its paperwork."""
-_TIME_IN_A_NOTE = re.compile(
-    r"\b(?:[0-9]{1,2}[:.][0-5][05]|[0-9]{1,2} ?[ap]m|pre[ -]?[0-9]+|[ap]m only)\b", re.IGNORECASE
-)
 
 
 class Call(NamedTuple):
@@ -74,10 +71,6 @@ class StopReader:
         side, cells, site = call.side, call.cells, call.place.site if call.place else None
         written = filled(cells, f"{side}_notes") + (filled(cells, "notes") if side == DELIVERY else [])
         notes = self._joined(sorted(written, key=lambda cell: cell.column.index), "\n")
-        if notes and window and window.assumed and _TIME_IN_A_NOTE.search(notes):
-            self.findings.notice(
-                "warning", call.row, "A note mentions a time. It is not planned for: give it a column."
-            )
         is_checked = site is not None and site.checked
         fields = {
             "location": call.place and call.place.location,

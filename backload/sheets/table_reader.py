@@ -1,25 +1,24 @@
 """Reads one table into orders, errors and questions."""
 
-import re
-from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import timedelta
 
-from backload.sheets.cells.dates import DateStyle, is_day_first, is_month_first, reads_both_ways
+from backload.sheets.cells.dates import DateStyle
 from backload.sheets.cells.numbers import NumberStyle
 from backload.sheets.columns.column import FIELDS, OWN, Column
-from backload.sheets.columns.guesses import TIMES
 from backload.sheets.columns.layout import LOAD, Layout, column_ids, settle_layout
 from backload.sheets.columns.samples import Samples
+from backload.sheets.cross_checks import wrong_totals
+from backload.sheets.date_styles import MONTH_FIRST, TIME_FIELDS, date_style, is_24_hour
 from backload.sheets.days import DayFinder
 from backload.sheets.drops import DropReader
-from backload.sheets.files.grid import Book, letter_of, shortened, text_of
+from backload.sheets.files.grid import Book, Sheet, letter_of, shortened, text_of
 from backload.sheets.files.text import LEGACY_ENCODING
-from backload.sheets.findings import Ask, Cell, Findings, plain
+from backload.sheets.findings import Ask, Findings, plain
 from backload.sheets.groups import Group, ask_about_references, group_rows
-from backload.sheets.live_jobs import standing_of_job
+from backload.sheets.live_jobs import is_off, standing_of_job
 from backload.sheets.loads import LoadReader
+from backload.sheets.margins import add_remarks, is_doubtful_name, origins_of, weight_unit_of
 from backload.sheets.office import Office
 from backload.sheets.orders import OrderReader, SheetOrder
 from backload.sheets.places import Places
@@ -27,23 +26,16 @@ from backload.sheets.remarks import RemarkChecker
 from backload.sheets.requirements import RequirementReader
 from backload.sheets.rows import Row, sort_rows
 from backload.sheets.schemas import ColumnReading, SkippedRows, TableReading
-from backload.sheets.shapes import drops_side_by_side, stops_as_drops
+from backload.sheets.shapes import FIRST_ROW, drops_side_by_side, lines_with_their_drop, stops_as_drops
 from backload.sheets.stops import StopReader
 from backload.sheets.tables import Table, is_job, is_repeat
 from backload.sheets.terms import TermReader
 from backload.sheets.timing import TimingReader
 from backload.sheets.titles import read_title
-from backload.sheets.vocabulary import SIDES
+from backload.sheets.vocabulary import COLLECTION, SIDES
 
 _SAMPLES_SHOWN = 3
-_TIME_FIELDS = frozenset({"date", *(f"{side}_{part}" for side in SIDES for part in TIMES)})
-_MONTH_FIRST = Ask(
-    "dates", "Do these dates have the month first?", {"month_first": "Month first", "day_first": "Day first"}
-)
-_NOT_CURRENT = re.compile(
-    r"\b(?:old|archived?|history|example|sample|template|copy|backup|last|previous|test)\b"
-)
-_SOON = (timedelta(-3), timedelta(21))
+_ORIGIN = "origin"
 
 
 @dataclass
@@ -58,6 +50,8 @@ class TableReader:
     references: set[str | None] = field(default_factory=set)
     """Of all its jobs, stored or not. None stands for any whose reference is not yet known."""
     cancelled: set[str] = field(default_factory=set)
+    origin: str | None = None
+    """The warehouse that all its jobs are said to leave from."""
 
     def __post_init__(self) -> None:
         table, sheet = self.table, self.table.sheet
@@ -78,7 +72,7 @@ class TableReader:
         ]
         answers = {**self.findings.kept, **self.given}
         self.told = {name: answers[name] for name in column_ids(table.headings) if answers.get(name)}
-        self.layout: Layout = settle_layout(table.headings, self.samples, self.told)
+        self.layout: Layout = settle_layout(table.headings, self.samples, self.told, weight_unit_of(table))
 
     @property
     def likeness(self) -> int:
@@ -90,7 +84,7 @@ class TableReader:
             for part in ("postcode", "town", "name", "address", "lat")
             if f"{side}_{part}" in possible
         }
-        is_timed = not possible.isdisjoint(_TIME_FIELDS) or any(
+        is_timed = not possible.isdisjoint(TIME_FIELDS) or any(
             title.days or title.weekday for title in self.titles
         )
         others = is_timed + (not possible.isdisjoint(LOAD)) + ("reference" in possible or len(ends) > 1)
@@ -99,12 +93,10 @@ class TableReader:
     def is_wanted(self) -> bool:
         """Asks about a worksheet whose name or title says that its jobs are not the current ones."""
         name = self.table.sheet.name or ""
-        if not _NOT_CURRENT.search(name.lower()) and all(
-            title.standing in (None, "live") for title in self.titles
-        ):
+        if not is_doubtful_name(name) and all(title.standing in (None, "live") for title in self.titles):
             return True
         where = f"on {name!r}" if name else f"below row {self.table.row}"
-        text = f"The jobs {where} may be old or cancelled. Are they to be imported?"
+        text = f"The jobs {where} may not be current work. Are they to be imported?"
         ask = Ask(
             f"table:{plain(name)}:{self.table.row}", text, {"skip": "Leave them out", "read": "Import them"}
         )
@@ -113,19 +105,22 @@ class TableReader:
             self.references.add(None)
         return answer == "read"
 
-    def read(self) -> None:
+    def read(self, unread: Sequence[tuple[Sheet, int]]) -> None:
+        """`unread` are the rows of the workbook that are in no table of orders."""
         table, layout, findings = self.table, self.layout, self.findings
         rows, self.skipped = sort_rows(self.book, table, layout, self.style, findings)
+        add_remarks(rows, self.skipped, table, unread)
+        totals = wrong_totals(rows, self.skipped, table.sheet, lambda row: is_off(row, table.sheet, findings))
         for note in layout.notes:
             findings.notice("default", table.row, note)
         if self.book.encoding == LEGACY_ENCODING:
             _mark_accents(rows, findings)
-        style, doubtful_dates = self._date_style(rows)
+        style, doubtful_dates = date_style(rows, self.style, findings)
         reader = self._order_reader(rows, style)
         seed = [table.fingerprint, *(f"{sorted(title.days)}{title.weekday}" for title in self.titles)]
         if not any(each.are_days for each in self.samples) and not any(title.days for title in self.titles):
             seed.append(self.given.get("date") or str(self.office.today))
-        for group in group_rows(rows, findings, " ".join(seed)):
+        for group in group_rows(rows, findings, " ".join(seed), may_be_stops=self._may_be_stops):
             findings.reference, faults = group.reference, findings.faults
             self.references.add(group.reference)
             standing = standing_of_job(group, table.sheet, findings)
@@ -133,6 +128,10 @@ class TableReader:
                 self.cancelled.add(group.reference)
             if standing == "live" and self._is_clear(group, doubtful_dates):
                 order = self._order(group, reader)
+                for row in (row for row in group.rows if order and row.number in totals):
+                    total = totals[row.number]
+                    text = f"The total in {total.place} is {total.text}, which is not what the rows come to."
+                    findings.query(f"total:{total.place}", text, row.number, may_recur=False)
                 if order and group.sound and findings.faults == faults:
                     self.orders.append(order)
             if findings.faults > faults and (group.unnamed or layout.doubts) and standing == "live":
@@ -157,11 +156,21 @@ class TableReader:
     def answers_to_keep(self) -> dict[str, str]:
         asked = self.findings.questions.values()
         kept = {name: value for name, value in self.findings.kept.items() if self.given.get(name) != ""}
+        if self.origin and COLLECTION in self.findings.questions:
+            kept[_ORIGIN] = self.origin
         return kept | self.told | {each.id: each.answer for each in asked if each.answer and each.kept}
+
+    @property
+    def _may_be_stops(self) -> bool:
+        """Whether each row has one place, and nothing says which end that is."""
+        is_said = "stop_type" in self.layout.given or any(title.side for title in self.titles)
+        return self.layout.names_no_side and not is_said
 
     def _is_clear(self, group: Group, doubtful_dates: set[int]) -> bool:
         """Asks what must be known before any of the job's cells can be read."""
         findings, faults = self.findings, self.findings.faults
+        if group.may_be_stops:
+            findings.ask(FIRST_ROW, group.rows[0].number)
         for row in group.rows:
             for index, fields in self.layout.doubts.items():
                 cell = row.cell(self.layout.columns[index])
@@ -169,7 +178,7 @@ class TableReader:
                     findings.ask(self._about_column(cell.column, fields), cell, afresh=True)
             if row.number in doubtful_dates:
                 findings.ask(
-                    _MONTH_FIRST, next(c for n, c in row.cells.items() if n in _TIME_FIELDS and not c.blank)
+                    MONTH_FIRST, next(c for n, c in row.cells.items() if n in TIME_FIELDS and not c.blank)
                 )
         return findings.faults == faults
 
@@ -190,7 +199,7 @@ class TableReader:
             faults = findings.faults
             rows = stops_as_drops(rows, self.titles[0].side or self.titles[1].side, findings)
             rows = rows if findings.faults == faults else []
-        return reader.read(group.reference, drops_side_by_side(rows)) if rows else None
+        return reader.read(group.reference, drops_side_by_side(lines_with_their_drop(rows))) if rows else None
 
     def _order_reader(self, rows: list[Row], style: DateStyle) -> OrderReader:
         office, findings = self.office, self.findings
@@ -202,67 +211,29 @@ class TableReader:
             for cell in row.cells.values()
             if (cell.column.field or "").endswith("postcode")
         )
-        timings = TimingReader(style, self._is_24_hour(), findings)
+        timings = TimingReader(style, is_24_hour(self.layout, self.samples), findings)
         stops = StopReader(
-            office, Places(office, codes), timings, DayFinder(self.titles, style, findings), numbers, findings
+            office,
+            Places(office, codes, self._other_origins(rows)),
+            timings,
+            DayFinder(self.titles, style, findings),
+            numbers,
+            findings,
         )
         drops = DropReader(LoadReader(office, numbers, findings), findings)
         terms, remarks = TermReader(office, numbers, findings), RemarkChecker(office, style, findings)
         return OrderReader(stops, drops, terms, RequirementReader(office, findings), remarks, findings)
 
-    def _is_24_hour(self) -> bool:
-        """Whether the times are all like 8:00 or 14:30, some after 12:59 and none with a leading zero."""
-        texts = {
-            value
-            for column in self.layout.columns
-            if column.field in _TIME_FIELDS
-            for value in self.samples[column.index].all
-            if isinstance(value, str)
-        }
-        hours = [hour for text in texts for hour in re.findall(r"(?<![0-9:])([0-9]{1,2}):[0-9]{2}", text)]
-        is_typed = any(re.search("[ap]m|[a-z]{4}", text.lower()) for text in texts)
-        return (
-            not is_typed
-            and any(int(hour) > 12 for hour in hours)
-            and not any(re.fullmatch("0[1-9]", hour) for hour in hours)
-        )
-
-    def _date_style(self, rows: list[Row]) -> tuple[DateStyle, set[int]]:
-        """How dates are read, and the rows that wait to be told whether the month is first."""
-        written: dict[str, list[Cell]] = defaultdict(list)
-        for row in rows:
-            for cell in row.cells.values():
-                if cell.column.field in _TIME_FIELDS and isinstance(cell.value, str):
-                    written[cell.value].append(cell)
-        american, either = list(filter(is_month_first, written)), list(filter(reads_both_ways, written))
-        if american and any(map(is_day_first, written)):
-            return replace(self.style, month_first_at=written[american[0]][0].place), set()
-        if american or (
-            either and not any(map(is_day_first, written)) and self._only_soon_month_first(either)
-        ):
-            if (answer := self.findings.answer(_MONTH_FIRST)) is None:
-                return self.style, {cell.row for text in american + either for cell in written[text]}
-            self.findings.ask(_MONTH_FIRST, written[(american + either)[0]][0])
-            if answer == "month_first":
-                return replace(self.style, month_first=True), set()
-        elif (
-            either
-            and self.findings.answer(_MONTH_FIRST) == "month_first"
-            and not any(map(is_day_first, written))
-        ):
-            self.findings.ask(_MONTH_FIRST, written[either[0]][0])
-            return replace(self.style, month_first=True), set()
-        for text in either:
-            for cell in written[text]:
-                self.findings.notice("default", cell.row, "Dates are read day first, so 02/03 is 2 March.")
-        return self.style, set()
-
-    def _only_soon_month_first(self, texts: list[str]) -> bool:
-        def soon(style: DateStyle) -> list[bool]:
-            days = map(Samples((), style).day, texts)
-            return [day is not None and _SOON[0] <= day - style.today <= _SOON[1] for day in days]
-
-        return all(soon(replace(self.style, month_first=True))) and not any(soon(self.style))
+    def _other_origins(self, rows: list[Row]) -> dict[int, str]:
+        """An answer about where jobs are collected holds only for the warehouse that it was given for."""
+        origins = origins_of(rows, self.skipped, self.table.sheet)
+        if len(named := set(origins.values())) != 1:
+            return origins
+        origin = named.pop()
+        if COLLECTION not in self.given and self.findings.kept.get(_ORIGIN, origin) != origin:
+            return origins
+        self.origin = origin
+        return {}
 
 
 def _mark_accents(rows: list[Row], findings: Findings) -> None:

@@ -1,8 +1,8 @@
 """Finds the tables on a worksheet: each row of headings, and the rows that it governs."""
 
 import hashlib
-from dataclasses import dataclass, field
-from itertools import zip_longest
+from dataclasses import dataclass, field, replace
+from itertools import pairwise, zip_longest
 
 from backload.sheets.columns.column import OF_A_STOP
 from backload.sheets.columns.samples import is_data
@@ -11,6 +11,8 @@ from backload.sheets.headings import is_unit, meaning_of
 from backload.sheets.limits import HEADER_WITHIN_ROWS
 
 _FEWEST_HEADINGS = 3
+_MOST_ACROSS = 7
+"""Tables side by side: one for each day."""
 
 
 @dataclass
@@ -25,6 +27,16 @@ class Table:
     rows: list[int] = field(default_factory=list)
 
     @property
+    def heading_rows(self) -> range:
+        """With the row above, if that heads groups of columns."""
+        own = [" ".join(text_of(value).split()) for value in self.sheet.rows[self.row]]
+        is_joined = (
+            self.row - 1 in self.title
+            and _headings(self.sheet.rows[self.row], self.sheet.rows[self.row - 1]) != own
+        )
+        return range(self.row - is_joined, self.row + 1)
+
+    @property
     def fingerprint(self) -> str:
         """The same for every table with these headings, whatever their case and spacing."""
         words = "\n".join("".join(heading.lower().split()) for heading in self.headings).rstrip("\n")
@@ -36,6 +48,8 @@ def find_tables(sheet: Sheet) -> list[Table]:
     first = _first_headings(sheet, numbers[:HEADER_WITHIN_ROWS])
     if first is None:
         return []
+    if blocks := _side_by_side(sheet.rows[first]):
+        return [table for block in blocks for table in find_tables(_only(sheet, block, first))]
     tables = [_table(sheet, first, [number for number in numbers if number < first])]
     for number in numbers:
         table, cells = tables[-1], sheet.rows[number]
@@ -53,6 +67,35 @@ def find_tables(sheet: Sheet) -> list[Table]:
         if sheet.name is not None:  # in a text file, a cell beyond the headings has slipped
             table.headings += [""] * (widest - len(table.headings))
     return tables
+
+
+def _side_by_side(cells: list[Value]) -> list[range]:
+    """The columns of each of several tables that have the same headings, a reference among them."""
+    headings = [text_of(cell).lower() for cell in cells]
+    first = next(filter(None, headings))
+    starts = [index for index, heading in enumerate(headings) if heading == first]
+    blocks = [range(start, end) for start, end in pairwise([*starts, len(headings)])]
+    kinds = {tuple(filter(None, headings[block.start : block.stop])) for block in blocks}
+    if len(blocks) < 2 or len(kinds) > 1 or len(blocks) > _MOST_ACROSS:
+        return []
+    names = kinds.pop()
+    has_reference = any((each := meaning_of(name)) and each.kind == "reference" for name in names)
+    return blocks if has_reference and len(names) >= _FEWEST_HEADINGS else []
+
+
+def _only(sheet: Sheet, columns: range, headings: int) -> Sheet:
+    """With the other columns blank. A title that stands alone in its row is every table's."""
+    rows: dict[int, list[Value]] = {}
+    for number, cells in sheet.rows.items():
+        blanks: list[Value] = [""] * columns.start
+        kept = (
+            cells
+            if number < headings and _filled(cells) == 1
+            else blanks + cells[columns.start : columns.stop]
+        )
+        if _filled(kept):
+            rows[number] = kept
+    return replace(sheet, rows=rows)
 
 
 def is_repeat(cells: list[Value], headings: list[Value]) -> bool:

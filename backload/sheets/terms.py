@@ -19,7 +19,7 @@ from backload.solver.model.fields import MAX_NAME_LENGTH, MAX_NOTES_LENGTH
 
 _MUST_GO = re.compile(r"must[ _-]?go|must|urgent|high|highest|critical|top")
 _IF_ROOM = re.compile(r"if[ _-]?(?:room|space|possible)|optional|stand ?by")
-_ALSO_KEPT = ("level", "vehicle", "pallet_size", "unit", "quantity", "loads", "priority")
+_ALSO_KEPT = ("level", "vehicle", "pallet_size", "unit", "quantity", "items", "loads", "priority")
 """Read for one thing, and kept as written because they may say more."""
 _UNSTORABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff]")
 

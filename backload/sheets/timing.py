@@ -5,9 +5,11 @@ from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 
 from backload.sheets.cells.dates import DateStyle, working_days_after
+from backload.sheets.cells.remarks import Hours, hours_in_a_note
 from backload.sheets.cells.time_words import Part, Said, read_time_words, read_week
 from backload.sheets.cells.times import DAY, NOON, When
 from backload.sheets.findings import Ask, Cell, Cells, Findings
+from backload.sheets.headings import ZONES
 from backload.sheets.vocabulary import COLLECTION, words_of
 
 TIME_PARTS = ("date", "end_date", "time", "from", "to", "booked")
@@ -17,12 +19,6 @@ _DAWN = timedelta(hours=6)
 _ONE_PM = timedelta(hours=13)
 _BARE_HOUR = re.compile("[1-9][0-9]?")
 IN_A_LEVEL = re.compile(r"\b(?:(?:pre|by|before)[ -]?(?:noon|[0-9][0-9:.]*(?: ?[ap]m)?)|(?<![0-9] )[ap]m)\b")
-CLOCK = r"(?:[0-9]{1,2}(?:[:.][0-5][0-9])? ?[ap]m|[0-9]{1,2}:[0-5][0-9])"
-IN_A_NOTE = re.compile(
-    rf"\b(?:(?:booked(?: in)?(?: for)?|booking|appt|timed):? {CLOCK}(?: ?- ?{CLOCK})?"
-    rf"|pre[ -]?[0-9]{{1,2}}\b(?::[0-5][0-9])?|(?:by|before|after) {CLOCK}"
-    rf"|{CLOCK} ?- ?{CLOCK}|(?<![0-9] )[ap]m only)"
-)
 _CODED = ("level", "requires")
 """Fields in which "AM" or "Pre 10" is part of the service that was bought."""
 _IN_NOTES = Ask(
@@ -87,6 +83,8 @@ class Timing:
     """A lone opening time means from then on, and not at that time."""
     breaks: tuple[tuple[timedelta, timedelta], ...] = ()
     weekdays: tuple[int, ...] = ()
+    from_note: tuple[Cell, Hours] | None = None
+    """A time in a note that has been asked about, for want of any other."""
 
     @property
     def day(self) -> date | None:
@@ -131,28 +129,32 @@ class TimingReader:
 
     def _take_from_text(self, timing: Timing, side: str, cells: Cells, style: DateStyle) -> None:
         """A stop with no time may have one in its service level, or in a note such as "Booked 14:00"."""
-        own = tuple(f"{side}_{part}" for part in ("notes", "booking_reference", "name"))
+        own = tuple(f"{side}_{part}" for part in ("notes", "booking_reference"))
         for name, cell in cells.items():
-            if not name.startswith(own if side == COLLECTION else (*own, "notes", *_CODED)) or cell.blank:
+            if not name.startswith((*own, "notes", *(() if side == COLLECTION else _CODED))) or cell.blank:
                 continue
             text = ("booked " if name.endswith("booking_reference") else "") + cell.text.lower()
-            words = (IN_A_LEVEL if name.startswith(_CODED) else IN_A_NOTE).search(text)
-            phrase = cell._replace(value=words[0] if words else "")
+            is_coded = name.startswith(_CODED)
+            hours = (
+                _hours_in_a_level(text)
+                if is_coded
+                else hours_in_a_note(text, side, is_own=name.startswith(own))
+            )
+            phrase = cell._replace(value=hours.words if hours else "")
             said = self.findings.aside().read(phrase, lambda value: read_time_words(value, style))
-            if (
-                said
-                and not said.first.day
-                and (name.startswith(_CODED) or self.findings.ask(_IN_NOTES, cell) == "plan")
-            ):
+            if not (hours and said) or said.first.day:
+                continue
+            timing.from_note = cell, hours
+            if is_coded or self.findings.ask(_IN_NOTES, cell) == "plan":
                 self.findings.notice(
                     "default", cell.row, "With no time of its own, a stop takes one from its text."
                 )
                 self._take(timing, "time", phrase, said, style)
                 self._settle_clocks(timing, {})
-                return
+            return
 
     def _take(self, timing: Timing, part: str, cell: Cell, said: Said, style: DateStyle) -> None:
-        first, last = said.first, said.last
+        first, last = self._in_zone(said.first, cell), said.last and self._in_zone(said.last, cell)
         if part in ("date", "end_date"):
             if first.clock == MIDNIGHT and last is None:
                 first = When(first.day)  # databases export a date as that date at 00:00:00
@@ -185,6 +187,16 @@ class TimingReader:
         timing.open_ended |= last is not None or part == "from"
         timing.part = said.part if timing.part in (None, "unknown", "day") and said.part else timing.part
         timing.breaks, timing.weekdays = timing.breaks or said.breaks, timing.weekdays or said.weekdays
+
+    def _in_zone(self, when: When, cell: Cell) -> When:
+        """Offices write GMT over times that follow the clocks all year, but UTC means what it says."""
+        zone = next((word for word in words_of(cell.column.heading) if word in ZONES), None)
+        if zone is None or when.clock is None or when.offset is not None:
+            return when
+        choices = {"local": "By the clock at the site", "fixed": f"{zone.upper()}, even in summer"}
+        ask = Ask("zone", f"Some headings say {zone.upper()}. How are their times meant?", choices)
+        is_fixed = zone == "utc" or self.findings.ask(ask, cell) == "fixed"
+        return when._replace(offset=timedelta(hours=ZONES[zone])) if is_fixed else when
 
     def _settle_clocks(self, timing: Timing, parts: Cells) -> None:
         start, end, findings = timing.start, timing.end, self.findings
@@ -237,6 +249,11 @@ class TimingReader:
             and _dates_then_times(parts)
         ):
             timing.daily = findings.ask(_SEVERAL_DAYS, start.cell) == "daily"
+
+
+def _hours_in_a_level(text: str) -> Hours | None:
+    found = IN_A_LEVEL.search(text)
+    return Hours(found[0]) if found else None
 
 
 def _booked_first(found: dict[str, Said]) -> dict[str, Said]:

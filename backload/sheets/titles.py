@@ -10,11 +10,13 @@ from backload.sheets.cells.dates import DateStyle, leading_date
 from backload.sheets.cells.statuses import Standing, standing_of
 from backload.sheets.cells.words import stop_type
 from backload.sheets.files.grid import Value, text_of
+from backload.sheets.vocabulary import COLLECTION, DELIVERY
 
 _OF_THE_FILE = re.compile(
     r"print|generat|export|creat|issued|updated|run (?:on|at)|as (?:at|of)|sent|report date"
 )
 _OF_A_WEEK = re.compile(r"w/?c\b|w/b\b|week")
+_OF_A_STOP = re.compile(r"([a-z]+) (?:date|day|on)[: ]*$")
 _START = re.compile(r"(?<![\w/.:-])\w")
 _NO_DATE = re.compile(
     r"[0-9]{1,2}(?:st|nd|rd|th)|[0-9]{1,2}/[0-9]|[0-9]{6}|today|tomorrow|[sn]/?d|same.*|next.*"
@@ -29,6 +31,9 @@ class Title(NamedTuple):
     side: str | None = None
     """If it says "Collections" or "Deliveries"."""
     standing: Standing | None = None
+    collected: date | None = None
+    """If it has a line like "Collection date: 02/03/2027", as an order form does."""
+    delivered: date | None = None
 
     def then(self, line: "Title") -> "Title":
         """What holds below a further line. One that names a day leaves "Deliveries" in force."""
@@ -38,9 +43,13 @@ class Title(NamedTuple):
 
 def read_title(lines: Iterable[list[Value]], style: DateStyle) -> Title:
     days, week, weekday, side, standing = set(), None, None, None, None
+    stops: dict[str, date] = {}
     for cells in lines:
         text = " ".join(text_of(cell) for cell in cells if cell != "").lower()[:300]
-        sides = {stop_type(word) for word in re.findall("collections|deliveries|pickups|drops", text)}
+        sides = {
+            stop_type(word)
+            for word in re.findall("collections|deliveries|pickups|drops|returns|inbound", text)
+        }
         side = sides.pop() if len(sides) == 1 else side
         standing = standing_of(re.sub(r"\b(?:jobs|orders|loads)\b|(?<=quote)s", "", text)) or standing
         at = 0
@@ -63,7 +72,9 @@ def read_title(lines: Iterable[list[Value]], style: DateStyle) -> Title:
                 )  # not "Sun Foods"
             elif not _OF_THE_FILE.search(label):
                 days.add(day)
-    return Title(frozenset(days), week, weekday, side, standing)
+                if labelled := _OF_A_STOP.search(label):
+                    stops[stop_type(labelled[1]) or ""] = day
+    return Title(frozenset(days), week, weekday, side, standing, stops.get(COLLECTION), stops.get(DELIVERY))
 
 
 def day_of(titles: Iterable[Title], style: DateStyle) -> date | None:

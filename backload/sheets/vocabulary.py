@@ -36,7 +36,7 @@ _SPELLINGS = {
     "duration": "dwell turnaround",
     "number": "no num nr nbr id nos",
     "reference": "ref refs",
-    "job": "jobs",
+    "job": "jobs dossier",
     "consignment": "con cons consign",
     "order": "ord orders",
     "customer": "cust client account acct acc debtor",
@@ -58,7 +58,7 @@ _SPELLINGS = {
     "description": "desc descr product products commodity material contents cargo",
     "requires": "features feature",
     "requirements": "requirement equipment reqs",
-    "status": "state stage",
+    "status": "state stage stat sts",
     "cancelled": "canceled cancel canx void deleted",
     "sequence": "seq",
     "shareable": "sharable share",
@@ -85,12 +85,16 @@ _PHRASES = [
         "^c(?= (?:date|time|post|pc|name|town|addr))|pick up|p u|ship from": COLLECTION,
         "^do?(?= (?:date|time|post|pc|name|town|addr))|drop off|ship to|off load|goods in": DELIVERY,
         "into depot|shipping(?= (?:name|company|street|addr|city|town|zip|post|country|phone))": DELIVERY,
+        "req d": "required",
         "bill to": "invoice",
         "(?:sold|sell) to(?: party)?": "customer",
-        "advice note": "docket",
+        "advice note|doc(?:ument)?(?= (?:no|number)$)": "docket",
         "un (?:no|number)": "adr",
         "goods issue|gi|g(?:oo)?ds m(?:ovement|vmn?t)|ex works|^shipment(?= date$)": COLLECTION,
         "book(?:ed|ing)? in": "booking",
+        "late(?= (?:pickup|collection|delivery))": "latest",
+        "(?:con|consignment) note": "consignment",
+        "max(?:imum)? payload": "weight capacity",
         "not before|no earlier than": "earliest",
         "not after|no later than|cut off": "latest",
         "time on site|on site time|site time|stop time": "duration",
@@ -129,6 +133,7 @@ def without_table_name(headings: Sequence[str]) -> list[str]:
 @lru_cache(maxsize=4096)
 def words_of(heading: str) -> tuple[str, ...]:
     """ "ShipTo_Zip" and "DELPCODE" both give ("delivery", "postcode")."""
+    heading = re.sub(r"(?i)/ ?(?=pallet|plt|item|unit|case)", " per ", heading)
     for sign, word in _SIGNS.items():
         heading = heading.replace(sign, word)
     text = " ".join(re.findall(r"[^\W_]+", _JOINS.sub(" ", heading).lower()))

@@ -5,6 +5,7 @@ from datetime import UTC, date, datetime, time, timedelta, timezone
 from typing import NamedTuple
 
 from backload.booking.hours import DAYS, OpeningHours, periods_on
+from backload.sheets.cells.remarks import Hours
 from backload.sheets.cells.times import DAY, NOON
 from backload.sheets.findings import Cell, Findings
 from backload.sheets.office import Office
@@ -29,6 +30,7 @@ class Window(NamedTuple):
     firm: bool = False
     assumed: bool = False
     """Its times are the office's working hours, for want of any other."""
+    from_note: tuple[Cell, Hours] | None = None
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,8 @@ class WindowMaker:
     ) -> Window | None:
         """`hours` are the site's. With `whole_day`, the office's working hours are not assumed."""
         try:
-            return self._window(timing, day, hours, whole_day)
+            window = self._window(timing, day, hours, whole_day)
+            return window._replace(from_note=timing.from_note) if timing.from_note else window
         except Unusable as fault:
             self.findings.reject(fault.cell, fault.why)
             return None

@@ -135,7 +135,7 @@ def test_the_reading_accounts_for_every_row_and_column():
 
 
 def test_an_xls_keeps_its_errors_formats_and_hidden_rows():
-    result = read(XLS, "odd")
+    result = read(XLS, "odd", {"rows:hidden": "live"})
     assert [found.order.reference for found in result.orders] == ["00041"]
     assert "'#N/A' is a spreadsheet's error" in errors(XLS, "odd")[3, "Weight (t)"]
     assert [notice.rows for notice in result.reading.notices if "Hidden" in notice.message] == [[2]]
@@ -150,9 +150,8 @@ def test_an_xlsx_keeps_its_errors_formats_and_hidden_rows():
         sheet.write_formula(3, 7, "=1+1", None, "")
 
     content = xlsx(table({}, {"Job No": "J2"}, {"Job No": "J3"}), touch_up)
-    assert [(found.order.reference, found.order.weight_kg) for found in read(content).orders] == [
-        ("00041", 7200)
-    ]
+    result = read(content, answers={"rows:hidden": "live"})
+    assert [(found.order.reference, found.order.weight_kg) for found in result.orders] == [("00041", 7200)]
     assert "spreadsheet's error" in errors(content)[3, "Weight kg"]
     assert "without its result" in errors(content)[4, "Weight kg"]
     assert rows_told(content, "Hidden") == [2]

@@ -61,7 +61,7 @@ def test_drop_numbers_give_the_order():
 
 
 def test_repeated_rows_and_past_dates_are_pointed_out_and_too_many_drops_refused():
-    assert rows_told(text(table({}, {})), "repeats an earlier one") == [3]
+    assert rows_told(text(table({}, {}, {})), "repeats an earlier one") == [3, 4]
     assert rows_told(text(table({"Coll Date": "01/02/2027"})), "already closed") == [2]
     assert list(errors(text(table(*[{}] * 51)))) == [(52, "Job No")]
 

@@ -141,7 +141,8 @@ def test_two_dockets_on_one_order_are_not_merged_unasked():
     assert outcome(content) == ["? column:Docket"]
     jobs = orders(content, answers={"column:Docket": "reference"})
     assert [(job.reference, job.customer_reference) for job in jobs] == [("D1", "SO1"), ("D2", "SO1")]
-    assert [job.reference for job in orders(content, answers={"column:Docket": "own_field"})] == ["SO1"]
+    answers = {"column:Docket": "own_field", "lines": "line"}
+    assert [job.reference for job in orders(content, answers=answers)] == ["SO1"]
 
 
 @pytest.mark.parametrize("column", ["Plts", "Weight kg", "Load"])

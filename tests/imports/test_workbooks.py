@@ -7,6 +7,7 @@ from datetime import date
 
 import pytest
 import xlsxwriter
+from xlsxwriter.color import Color
 
 from backload.sheets.errors import SheetTooLarge
 from tests.imports.sheets import (
@@ -110,8 +111,8 @@ def test_an_ods_keeps_its_struck_cells_and_cannot_repeat_itself_without_end():
         read(changed_ods(("<table:table-row>", '<table:table-row table:number-rows-repeated="1000000">')))
 
 
-def xlsb(rows, struck_row):
-    """The least that [MS-XLSB] allows, as no library writes one."""
+def xlsb(rows, odd_row, font=(8, 0), comment=None):
+    """The least that [MS-XLSB] allows, as no library writes one. `font` is the odd row's flags and red."""
 
     def record(kind, body=b""):
         return b"".join(bytes([n & 127 | 128, n >> 7] if n > 127 else [n]) for n in (kind, len(body))) + body
@@ -123,13 +124,15 @@ def xlsb(rows, struck_row):
     for number, row in enumerate(rows):
         cells += record(0, struct.pack("<I13x", number))
         for column, value in enumerate(row):
-            place = struct.pack("<II", column, number == struck_row)
+            place = struct.pack("<II", column, number == odd_row)
             cells += (
                 record(6, place + string(value))
                 if isinstance(value, str)
                 else record(5, place + struct.pack("<d", value))
             )
-    fonts = b"".join(record(43, struct.pack("<HH17x", 220, flags) + string("Arial")) for flags in (0, 8))
+    fonts = b"".join(
+        record(43, struct.pack("<HH12xB4x", 220, *each) + string("Arial")) for each in ((0, 0), font)
+    )
     styles = b"".join(record(47, struct.pack("<HHH10x", 0, 0, font)) for font in (0, 1))
     extent = record(148, struct.pack("<4I", 0, len(rows) - 1, 0, len(rows[0]) - 1))
     link = '<Relationship Id="rId1" Target="worksheets/sheet1.bin"/>'
@@ -141,6 +144,11 @@ def xlsb(rows, struck_row):
         "xl/styles.bin": fonts + record(617, struct.pack("<I", 2)) + styles + record(618),
         "xl/worksheets/sheet1.bin": record(129) + extent + record(145) + cells + record(146) + record(130),
     }
+    if comment:
+        link = '<Relationship Id="rId1" Type="relationships/comments" Target="../comments1.bin"/>'
+        parts["xl/worksheets/_rels/sheet1.bin.rels"] = f"<Relationships>{link}</Relationships>"
+        place = struct.pack("<5I16x", 0, odd_row, odd_row, 1, 1)
+        parts["xl/comments1.bin"] = record(635, place) + record(637, b"\0" + string(comment))
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w") as package:
         for name, part in parts.items():
@@ -149,5 +157,78 @@ def xlsb(rows, struck_row):
 
 
 def test_an_xlsb_with_a_struck_row():
-    content = xlsb(table({"Weight kg": 7200}, {"Job No": "J2"}), struck_row=2)
+    content = xlsb(table({"Weight kg": 7200}, {"Job No": "J2"}), odd_row=2)
     assert (read(content).reading.format, outcome(content)) == ("xlsb", [JOB, "J2 not_live"])
+
+
+def test_an_xlsb_with_a_red_row_and_a_comment():
+    rows = table({}, {"Job No": "J2"})
+    assert outcome(xlsb(rows, 2, font=(0, 255))) == [JOB, "? rows:red"]
+    assert outcome(xlsb(rows, 2, font=(0, 0), comment="See Jo")) == [JOB, "? differs:see jo"]
+
+
+def test_an_ods_with_a_comment():
+    note = "><office:annotation><text:p>See Jo</text:p></office:annotation><text:p>J1"
+    assert outcome(changed_ods(("><text:p>J1", note))) == ["? differs:see jo"]
+
+
+def painted(looks, count=3):
+    rows = table(*({"Job No": f"J{number + 1}"} for number in range(count)))
+    return xlsx(rows, lambda book, sheet: [
+        sheet.write_row(row, 0, rows[row], book.add_format(look)) for row, look in looks.items()
+    ])  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    ("look", "colour"),
+    [
+        ({"bg_color": "#FF0000"}, "red"),
+        ({"bg_color": "#FFC7CE"}, "red"),
+        ({"font_color": "#C00000"}, "red"),
+        ({"font_color": "#A6A6A6"}, "grey"),
+        ({"bg_color": Color.theme(0, 4)}, "grey"),
+    ],
+)
+def test_a_red_or_grey_row_may_be_off(look, colour):
+    content = painted({2: look})
+    assert (references(content), asked(content)) == (["J1", "J3"], [f"rows:{colour}"])
+    assert outcome(content, {f"rows:{colour}": "cancelled"})[2:] == ["J2 not_live"]
+    assert len(orders(content, answers={f"rows:{colour}": "live"})) == 3
+
+
+@pytest.mark.parametrize(
+    "looks",
+    [
+        {0: {"bg_color": "#C00000"}},
+        {2: {"bg_color": "#FFFF00"}},
+        {2: {"bg_color": "#F2F2F2"}},
+        {row: {"bg_color": "#BFBFBF"} for row in (1, 3)},
+        {row: {"font_color": "#FF0000"} for row in (1, 2, 3, 4)},
+    ],
+)
+def test_colours_that_are_only_a_style_are_no_question(looks):
+    assert len(orders(painted(looks, count=4))) == 4
+
+
+def test_a_hidden_row_may_be_off():
+    content = xlsx(table({}, {"Job No": "J2"}), lambda _, sheet: sheet.set_row(2, options={"hidden": True}))
+    assert outcome(content) == [JOB, "? rows:hidden"]
+    assert outcome(content, {"rows:hidden": "waiting"}) == [JOB, "J2 not_live"]
+
+
+def test_comments_text_boxes_and_other_worksheets_may_change_a_job():
+    def held(touch_up):
+        return {"J1", "J2"} - set(references(xlsx(table({}, {"Job No": "J2"}), touch_up)))
+
+    assert held(lambda _, sheet: sheet.write_comment("D3", "Jo has the details")) == {"J2"}
+    assert held(lambda _, sheet: sheet.write_comment("D3", "Ring first")) == set()
+    assert held(lambda _, sheet: sheet.insert_textbox("K2", "Everything goes on Friday")) == {"J1", "J2"}
+    assert held(lambda _, sheet: sheet.insert_textbox("K2", "Vale Haulage")) == set()
+    assert held(lambda book, _: add_sheet(book, "Changes", [["J2", "8 pallets"]])) == {"J2"}
+    assert held(lambda book, _: add_sheet(book, "Invoices", [["J2", "240.00"]])) == set()
+
+
+@pytest.mark.parametrize(("name", "is_asked"), [("Maybe", True), ("Subbed out", True), ("Week 10", False)])
+def test_a_worksheets_name_may_put_its_jobs_in_doubt(name, is_asked):
+    content = xlsx(table({}), lambda book, _: add_sheet(book, name, table({"Job No": "J2"})))
+    assert asked(content) == [f"table:{name.lower()}:1"] * is_asked

@@ -27,6 +27,7 @@ _FORMS = [
             r"(?P<year>\d{4})[/.-](?P<month>\d{1,2})[/.-](?P<day>\d{1,2})(?!\d)",
             r"(?P<year>20\d\d)(?P<month>0\d|1[0-2])(?P<day>\d\d)(?!\d)",
             r"(?P<day>\d\d)(?P<month>\d\d)(?P<year>20\d\d)(?!\d)",
+            r"1(?P<year>[23]\d)(?P<month>0\d|1[0-2])(?P<day>[0-3]\d)(?!\d)",  # IBM's, whose 1 is the century
             r"(?P<day>[0-3]\d)(?P<month>[01]\d)(?P<year>[23]\d)(?!\d)",
             rf"{_DAY}(?: of)?[ /.-]*{_MONTH}[ ,/.'-]*(?![01]\d\d\d|\d\d(?:\.\d| ?[ap]m|-\d)){_YEAR}",
             rf"{_MONTH}\.? {_DAY},? (?P<year>20\d\d)(?!\d)",
@@ -85,6 +86,24 @@ def is_day_first(text: str) -> bool:
 def reads_both_ways(text: str) -> bool:
     found = _numeric(text)
     return found is not None and 12 >= int(found["day"]) != int(found["month"]) <= 12
+
+
+def order_named(heading: str) -> str | None:
+    """ "mdy" or "ymd", if a heading says that its dates are written in one of those orders."""
+    found = re.search(r"\b(?:(mm?\W?dd?)\W?yy|yy\W?mm\W?dd)", heading, re.IGNORECASE)
+    return found and ("mdy" if found[1] else "ymd")
+
+
+def as_iso(text: str, order: str) -> str:
+    """With each date that is written in this order rewritten so that it can be read only one way."""
+
+    def rewritten(found: re.Match[str]) -> str:
+        parts = dict(zip(order, (found[1], found[3], found[4]), strict=True))
+        return f"{int(parts['y']) % 2000 + 2000}-{parts['m']:0>2}-{parts['d']:0>2}"
+
+    return re.sub(
+        r"(?<![0-9])([0-9]{1,2})([/.-])([0-9]{1,2})\2([0-9]{4}|[0-9]{2})(?![0-9:])", rewritten, text
+    )
 
 
 def working_days_after(day: date, count: int) -> date:

@@ -6,10 +6,16 @@ from functools import cache
 from itertools import product
 
 from backload.booking.sites import name_key
+from backload.solver.model import Point
 from backload.solver.places.gazetteer import Town, towns
 from backload.solver.places.postcodes import UnknownPostcode, find_postcode
+from backload.solver.travel.great_circle import straight_metres
 
 POSTCODE = re.compile(r"\b[A-Z]{1,2}[0-9][0-9A-Z]? {0,2}[0-9][ABD-HJLNP-UW-Z]{2}\b", re.IGNORECASE)
+_POST_TOWN_METRES = 45_000
+"""An address may name a town as far away as this."""
+_LARGE_TOWN_PEOPLE = 50_000
+"""A smaller one may well share its name with a village that is not in the list, or with a plain word."""
 _LOOKALIKES = {"O": "O0", "0": "0O", "I": "I1", "1": "1I"}
 
 
@@ -32,6 +38,14 @@ def mended_postcode(text: str) -> str | None:
 def towns_named(name: str) -> list[Town]:
     """Largest first."""
     return _by_name().get(name_key(name), []) if len(name) < 60 else []
+
+
+def is_far_from(name: str, point: Point) -> bool:
+    """Whether this is the name of a large town, and no place of that name is near the point."""
+    named = towns_named(name)
+    if not any(town.population >= _LARGE_TOWN_PEOPLE for town in named):
+        return False
+    return all(straight_metres(Point(town.lat, town.lon), point) > _POST_TOWN_METRES for town in named)
 
 
 @cache

@@ -5,11 +5,13 @@ from typing import Literal
 
 Standing = Literal["live", "cancelled", "waiting", "done"]
 
-CANCELLED = re.compile(r"\b(?:cancell?ed|cancel|canx|cxl|cnx|canc|void(?:ed)?|deleted?|aborted|withdrawn)\b")
+CANCELLED = re.compile(
+    r"\b(?:canc[el]{2,3}(?:e?d|lation|ing)?|canx|cxl|cnx|canc|void(?:ed)?|deleted?|aborted|withdrawn)\b"
+)
 MAY_BE_OFF = re.compile(
     rf"{CANCELLED.pattern}|\b(?:not going|on hold|postponed|(?:job|load|called) off"
     r"|no longer (?:required|needed)|cust(?:omer)? (?:to |will |is )?collect(?:s|ing)?|own transport"
-    r"|duplicate (?:of|order|job)|quote only"
+    r"|(?:ex|s)ample row|refunded|credit note|rma|duplicate (?:of|order|job)|quote only"
     r"|covered by|subbed (?:out|to)|awaiting (?:payment|stock|confirmation)"
     r"|do(?: not|n'?t) (?:plan|load|send|collect|deliver)(?! (?:before|after|until|to|on|in|at|with)))\b"
 )
@@ -26,7 +28,8 @@ _STANDINGS: dict[Standing, re.Pattern[str]] = {
     "live": re.compile(
         r"(?:un|part )?(?:planned|allocated|assigned|scheduled)|booked(?: in)?|confirmed|new|open|live"
         r"|ready(?: to \w+| for \w+)?|accepted|released|approved|firm|amended|updated|changed|created|entered"
-        r"|active|ok|tendered|unfulfilled"
+        r"|active|ok|tendered|unfulfilled|processing|picking|outstanding"
+        r"|(?:pending|awaiting) (?:fulfill?ment|shipment|d[ei]spatch)"
         r"|received|ordered|picked|packed|to (?:be )?plan(?:ned)?|awaiting (?:collection|planning|allocation)"
     ),
 }

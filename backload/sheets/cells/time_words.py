@@ -55,6 +55,8 @@ class Said(NamedTuple):
 def read_time_words(value: Value, style: DateStyle) -> Said:
     if not isinstance(value, str) or len(value) > 100:
         return Said(*read_when(value, style))
+    if re.fullmatch(r"[0-9:.apm]+ ?(?:&|and) ?[0-9:.apm]+", value.lower()):
+        raise BadCell("could be a window or two visits; write it like 10:00-14:00")
     text, firm = _FIRM.subn(" ", plain_time(value))
     text = " ".join(_IDLE.sub(" ", text).split())
     weekdays: tuple[int, ...] = ()
@@ -90,6 +92,8 @@ def _said(text: str, style: DateStyle) -> Said:
         raise BadCell("could be the start of the day or its end; write 00:01 or 24:00")
     if by := _BY.fullmatch(rest):
         end = _moment(by[1] or by[2], style)
+        if end.day and end.clock is None and not day and style.collected and style.collected < end.day:
+            dated = When(style.collected, rule="By a day is from the day of collection until then.")
         return Said(dated, end._replace(clock=DAY) if end.clock == timedelta(0) and not end.day else end)
     if after := _AFTER.fullmatch(rest):
         first_end, last_end = read_when(after[1] or after[2], style)

@@ -1,10 +1,14 @@
 """A column, and the fields that it may hold."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from backload.sheets.files.grid import letter_of
 from backload.sheets.vocabulary import SIDES
 
+Hint = Literal["done", "sorted", "origin"]
+"""What a column that is only kept may still show: that a job is done or given away if its cell is filled,
+that the jobs are of several sorts, or which of the sender's premises they leave from."""
 OWN, IGNORE = "own_field", "ignore"
 
 OF_A_STOP = {
@@ -53,6 +57,8 @@ FIELDS = {
     "weight:g": "Weight in grams",
     "more_weight": "Weight to add",
     "weight_each": "Weight of each pallet",
+    "item_weight": "Weight of each item",
+    "items": "Number of items",
     "weight_unit": "Unit of the weight",
     "quantity": "Quantity, with a unit",
     "unit": "Unit of the quantity",
@@ -116,7 +122,12 @@ class Column:
     revises: int | None = None
     """For one such as "Revised date": the index of the column that holds where it is blank."""
     may_remark: bool = False
-    """Its words could say something about the job that the columns which are read do not."""
+    """It holds free words, and not just a name or a figure."""
+    hint: Hint | None = None
+    varies: bool = False
+    """Its cells are not all alike."""
+    date_order: str | None = None
+    """If its heading says that the day is not first."""
 
     def __str__(self) -> str:
         return f"{letter_of(self.index)} ({self.heading})" if self.heading else letter_of(self.index)

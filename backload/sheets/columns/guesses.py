@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from backload.sheets.cells.amounts import pallet_size, unit_named
-from backload.sheets.cells.numbers import KG_IN, MOST_TONNES
+from backload.sheets.cells.numbers import KG_IN
 from backload.sheets.cells.statuses import standing_of
 from backload.sheets.cells.words import KINDS, stop_type, yes_or_no
-from backload.sheets.columns.column import OWN
+from backload.sheets.columns.column import OWN, Column
 from backload.sheets.columns.samples import Samples
 from backload.sheets.headings import LAST_RANK, Meaning, meaning_of
 from backload.sheets.vocabulary import COLLECTION, DELIVERY, SIDES, words_of
@@ -60,6 +60,9 @@ class Guess:
     def words(self) -> tuple[str, ...]:
         return words_of(self.heading)
 
+    def __str__(self) -> str:
+        return str(Column(self.index, self.heading))
+
     def becomes(self, kind: str, rank: int | None = None) -> None:
         self.kind, self.rank = kind, self.rank if rank is None else rank
 
@@ -70,6 +73,10 @@ class Guess:
     def ask_side(self, part: str, *others: str) -> None:
         sides = (DELIVERY, COLLECTION) if self.side == DELIVERY else SIDES
         self.ask(*(f"{side}_{part}" for side in sides), *others)
+
+
+def of_kind(guesses: Sequence[Guess], *kinds: str) -> list[Guess]:
+    return [guess for guess in guesses if guess.kind in kinds and guess.samples.values]
 
 
 def first_guess(index: int, heading: str, samples: Samples, headings: Sequence[str]) -> Guess:
@@ -93,13 +100,17 @@ def first_guess(index: int, heading: str, samples: Samples, headings: Sequence[s
         _check_other(guess)
     if guess.kind == "price" and _may_be_the_goods_value(guess, others):
         guess.ask("price")
+    elif guess.kind == "date" and guess.side and not guess.sure and samples.are_days:
+        guess.ask_side("date")  # "Last delivery date"
+    elif guess.kind == "date" and guess.words == ("due", "date") and {"invoice", "amount"} <= others:
+        guess.ask("delivery_date")
     return guess
 
 
 def may_remark(guess: Guess) -> bool:
     """Whether it holds free words, or is unread with nothing to show that it is the office's own affair."""
     if guess.kind not in ("", OWN):
-        return guess.kind in ("notes", "requires", "description", "name")
+        return guess.kind in ("notes", "requires", "level", "priority")
     meaning = meaning_of(guess.heading)
     if guess.told or meaning is None or not {"notes", "day"}.isdisjoint(guess.words):
         return not guess.told
@@ -265,20 +276,16 @@ def _check_other(guess: Guess) -> None:
     ):
         guess.ask("pallets") if kind in ("pallets", "more_pallets") else guess.becomes(OWN)
     elif kind == "weight_unit" and cells.are_numbers:  # "Unit weight"
-        guess.kind = OWN
+        guess.kind = "item_weight"
     elif kind == "name" and cells.are_numbers:
         guess.rank = LAST_RANK
     elif (kind == "pallet_size" and cells.are_numbers and not cells.mostly(pallet_size)) or (
         kind in ("weight", "pallets") and not guess.sure and not cells.mostly(re.compile("[0-9]").search)
     ):
         guess.kind = OWN
-    elif (
-        kind == "weight"
-        and not guess.sure
-        and ("per" in guess.words or not (guess.unit or cells.are_weights))
-    ):
-        guess.ask("weight:kg", "weight:t", "weight_each")
-    elif kind == "pallets" and not guess.sure and not {"per", "each", "load"}.isdisjoint(guess.words):
+    elif kind == "weight" and not guess.sure and not cells.are_weights:
+        guess.ask(*(("weight",) if guess.unit else ("weight:kg", "weight:t")), "weight_each")
+    elif kind == "pallets" and not guess.sure and not cells.are_pallets:
         guess.ask("pallets")
     elif kind == "unit" and cells.are_numbers:
         guess.kind = "quantity"
@@ -305,12 +312,6 @@ def _check_other(guess: Guess) -> None:
         guess.kind = OWN
     elif kind == "reference" and cells.are_days and not cells.are_numbers and len(cells.values) > 1:
         guess.ask("reference", "date")
-
-
-def needs_a_unit(guess: Guess) -> bool:
-    """Whether these weights could all be in tonnes, and nothing says so."""
-    numbers = guess.samples.numbers
-    return not guess.unit and guess.samples.are_numbers and 0 < max(numbers) <= MOST_TONNES
 
 
 def _are_stop_types(texts: list[str]) -> bool:

@@ -6,25 +6,25 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from backload.sheets.cells.amounts import unit_named
-from backload.sheets.cells.numbers import KG_IN
+from backload.sheets.cells.dates import WEEKDAY, order_named
 from backload.sheets.columns.column import FIELDS, IGNORE, OF_A_STOP, OWN, PALLETS, Column, may_repeat
-from backload.sheets.columns.guesses import TIMES, Guess, first_guess, may_remark, needs_a_unit
+from backload.sheets.columns.guesses import TIMES, Guess, first_guess, may_remark, of_kind
 from backload.sheets.columns.left_overs import (
     MOST_ON_A_LORRY,
+    hint_of,
     read_hours_and_minutes,
     read_left_overs,
     read_size_letters,
 )
-from backload.sheets.columns.samples import Samples, number_in
+from backload.sheets.columns.loads import settle_load
+from backload.sheets.columns.samples import Samples
 from backload.sheets.columns.sides import PLACES, give_sides, has_one_end
 from backload.sheets.errors import BadAnswer
 from backload.sheets.files.grid import letter_of, shortened
 from backload.sheets.vocabulary import COLLECTION, SIDES, without_table_name
 
-LOAD = ("weight", "more_weight", "quantity", *PALLETS)
+LOAD = ("weight", "more_weight", "item_weight", "quantity", *PALLETS)
 _NOT_THE_LOAD = {"tare", "price", "cost", "height", "code", "reference", "exchange", "returned", "empty"}
-_HEAVIEST_PALLET_TONNES = 2
 _REVISED = re.compile(r"revised|amended|changed|updated|rebooked|\bnew\b", re.IGNORECASE)
 _DOCKET_RANK = 6
 """A vaguer reference than this, such as "Delivery No", gives way to the customer's."""
@@ -63,6 +63,11 @@ class Layout:
             field.partition(":")[0] for fields in self.doubts.values() for field in fields
         )
 
+    @property
+    def has_a_column_a_day(self) -> bool:
+        days = [index for index in self.doubts if re.match(WEEKDAY, self.columns[index].heading.lower())]
+        return sum("pallets" in self.doubts[index] for index in days) > 1
+
     def has_place(self, side: str) -> bool:
         return any(f"{side}_{part}" in self.given for part in PLACES)
 
@@ -76,7 +81,10 @@ def column_ids(headings: Sequence[str]) -> list[str]:
     ]
 
 
-def settle_layout(headings: Sequence[str], samples: Sequence[Samples], answers: Mapping[str, str]) -> Layout:
+def settle_layout(
+    headings: Sequence[str], samples: Sequence[Samples], answers: Mapping[str, str], unit: str | None
+) -> Layout:
+    """`unit` is that of any weights whose heading gives none."""
     ids = column_ids(headings)
     short = without_table_name(headings)
     guesses = [first_guess(index, heading, samples[index], short) for index, heading in enumerate(short)]
@@ -88,9 +96,7 @@ def settle_layout(headings: Sequence[str], samples: Sequence[Samples], answers: 
     names_no_side = has_one_end(guesses) and not any(each.side for each in guesses if each.kind in PLACES)
     _settle_stop_type(guesses)
     give_sides(guesses)
-    notes: list[str] = []
-    _settle_load(guesses, notes)
-    notes += _settle_rivals(guesses)
+    notes = settle_load(guesses, unit) + _settle_rivals(guesses)
     read_left_overs(guesses)
     _settle_unknown(guesses)
     columns = [
@@ -103,6 +109,9 @@ def settle_layout(headings: Sequence[str], samples: Sequence[Samples], answers: 
             each.drop,
             each.revises,
             may_remark(each),
+            hint_of(each),
+            len(set(each.samples.all)) > 1,
+            order_named(headings[each.index]) if each.kind in TIMES else None,
         )
         for each in guesses
     ]
@@ -123,96 +132,21 @@ def _field(guess: Guess) -> str:
     return field if field in FIELDS else OWN
 
 
-def _of_kind(guesses: Sequence[Guess], *kinds: str) -> list[Guess]:
-    return [guess for guess in guesses if guess.kind in kinds and guess.samples.values]
-
-
 def _settle_stop_type(guesses: Sequence[Guess]) -> None:
     """A row is one stop only if it has one place. Otherwise "Delivery" is just the sort of job."""
-    for guess in _of_kind(guesses, "stop_type"):
+    for guess in of_kind(guesses, "stop_type"):
         if not guess.told and not has_one_end(guesses):
             guess.kind = OWN
 
 
-def _are_tonnes(weights: Guess, pallets: Sequence[Guess]) -> bool:
-    if len(pallets) != 1:
-        return False
-    pairs = zip(map(number_in, weights.samples.all), map(number_in, pallets[0].samples.all), strict=True)
-    each = [weight / count for weight, count in pairs if weight and count]
-    return bool(each) and max(each) <= _HEAVIEST_PALLET_TONNES
-
-
-def _settle_load(guesses: Sequence[Guess], notes: list[str]) -> None:
-    weights, quantities = _of_kind(guesses, "weight"), _of_kind(guesses, "quantity")
-    for guess in _of_kind(guesses, "more_weight") if weights else ():
-        guess.kind = guess.kind if guess.told else OWN
-    if any(each.told for each in _of_kind(guesses, "more_weight")):
-        for guess in weights:
-            guess.kind = "more_weight"
-    for guess in _of_kind(guesses, "unit"):
-        weighs = all(unit_named(text) in KG_IN for text in guess.samples.texts)
-        follows_weight = any(each.index == guess.index - 1 for each in weights)
-        if not guess.told and weighs and weights and (follows_weight or not quantities):
-            guess.kind = "weight_unit"
-    for guess in weights:
-        if any("tare" in each.words for each in guesses) and not guess.told:
-            guess.rank = 0 if "net" in guess.words else 3  # a weighbridge's gross has the lorry in it
-        if needs_a_unit(guess) and not _of_kind(guesses, "weight_unit"):
-            if _are_tonnes(guess, _of_kind(guesses, "pallets", "spaces", "more_pallets")):
-                guess.unit = "t"
-                notes.append(f"Column {_name(guess)} is in tonnes, as no pallet weighs so few kilograms.")
-            else:
-                guess.ask("weight:t", "weight:kg")
-    counted = _of_kind(guesses, *PALLETS)
-    units = [text for each in _of_kind(guesses, "unit") for text in each.samples.texts]
-    for guess in quantities:
-        if guess.told or (any(map(unit_named, units)) and not (counted and weights)):
-            continue
-        if counted or units:
-            guess.kind = OWN
-        elif _of_kind(guesses, "pallet_size"):
-            guess.kind = "pallets"
-        elif max(guess.samples.numbers, default=0) > MOST_ON_A_LORRY and weights:
-            guess.kind = OWN
-        else:
-            guess.ask("pallets", *(() if weights else ("weight:t", "weight:kg")))
-    for guess in _of_kind(guesses, "unit", "pallet_size", "weight_each", "metres"):
-        idle = {
-            "unit": not _of_kind(guesses, "quantity"),
-            "pallet_size": not _of_kind(guesses, "pallets", "quantity"),
-            "weight_each": False,
-            "metres": len(counted) > 1,
-        }
-        if idle[guess.kind] and not guess.told:
-            guess.kind = OWN
-    _settle_pallet_total(guesses)
-
-
-def _settle_pallet_total(guesses: Sequence[Guess]) -> None:
-    """Beside "Full" and "Half", a column of "Pallets" is their total, and must not be added to them."""
-    parts = _of_kind(guesses, "more_pallets", "half_pallets", "quarter_pallets", "double_pallets")
-    has_full = any({"full", "standard", "uk"} & set(each.words) for each in parts)
-    for guess in _of_kind(guesses, "pallets"):
-        if guess.told or not parts:
-            continue
-        if guess.sure and (has_full or "total" in guess.words):
-            guess.ask("spaces") if not has_full else guess.becomes(OWN)
-        elif not guess.sure:
-            guess.ask("more_pallets", "spaces")
-        else:
-            for part in _of_kind(parts, "more_pallets"):
-                if not part.told:  # "Chep" may count some of the pallets, or others besides
-                    part.ask("more_pallets")
-
-
 def _settle_rivals(guesses: Sequence[Guess]) -> list[str]:
     """Leaves one column for each field, and says which were passed over."""
-    references = _of_kind(guesses, "reference")
+    references = of_kind(guesses, "reference")
     is_numbered = any(each.index == 0 and each.words == ("number",) for each in references)
     if not is_numbered and all(each.rank > _DOCKET_RANK for each in references):
-        spare = [each for each in _of_kind(guesses, "booking_reference") if not set(SIDES) & set(each.words)]
-        spare += _of_kind(guesses, "customer_reference")
-        if _of_kind(guesses, "booked"):  # the booking's reference is then the site's, and may come later
+        spare = [each for each in of_kind(guesses, "booking_reference") if not set(SIDES) & set(each.words)]
+        spare += of_kind(guesses, "customer_reference")
+        if of_kind(guesses, "booked"):  # the booking's reference is then the site's, and may come later
             spare.sort(key=lambda each: each.kind == "booking_reference")
         for guess in [each for each in spare if not each.told][:1]:
             guess.side, guess.kind, guess.rank = None, "reference", _DOCKET_RANK
@@ -240,12 +174,12 @@ def _settle_rivals(guesses: Sequence[Guess]) -> list[str]:
                     if other.kind in ("name", "town") and differs and not other.samples.are_numbers
                     else OWN
                 )
-        if passed := ", ".join(_name(each) for each in others if each.samples.values and not each.doubt):
-            notes.append(f"Column {_name(best)} was read in preference to {passed}.")
-    for guess in _of_kind(guesses, "customer_reference"):
+        if passed := ", ".join(str(each) for each in others if each.samples.values and not each.doubt):
+            notes.append(f"Column {best} was read in preference to {passed}.")
+    for guess in of_kind(guesses, "customer_reference"):
         if "reference" in {field for field, _ in claims} and not guess.told:
             best = claims["reference", None][0]
-            notes.append(f"Column {_name(best)} was read in preference to {_name(guess)}.")
+            notes.append(f"Column {best} was read in preference to {guess}.")
     return list(dict.fromkeys(notes))
 
 
@@ -274,11 +208,11 @@ def _alternatives(field: str) -> tuple[str, ...]:
 def _settle_unknown(guesses: Sequence[Guess]) -> None:
     """A column that nothing explains is a question if it could be something that the table lacks."""
     lacks_pallets, lacks_weight = (
-        not _of_kind(guesses, *PALLETS, "quantity"),
-        not _of_kind(guesses, "weight", "more_weight"),
+        not of_kind(guesses, *PALLETS, "quantity"),
+        not of_kind(guesses, "weight", "more_weight", "item_weight"),
     )
-    lacks_reference = not _of_kind(guesses, "reference")
-    located = {each.side for each in _of_kind(guesses, "postcode", "lat", "town")}
+    lacks_reference = not of_kind(guesses, "reference")
+    located = {each.side for each in of_kind(guesses, "postcode", "lat", "town")}
     if lacks_reference and not any("reference" in each.doubt for each in guesses):
         _ask_for_reference(guesses)
     for guess in guesses:
@@ -313,7 +247,3 @@ def _ask_for_reference(guesses: Sequence[Guess]) -> None:
 
     for guess in [each for each in guesses if could_be(each)][:1]:
         guess.ask("reference")
-
-
-def _name(guess: Guess) -> str:
-    return str(Column(guess.index, guess.heading))

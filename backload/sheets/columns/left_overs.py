@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from backload.sheets.cells.words import yes_or_no
-from backload.sheets.columns.column import OWN, PALLETS
+from backload.sheets.columns.column import OWN, PALLETS, Hint
 from backload.sheets.columns.guesses import TIMES, Guess
 from backload.sheets.vocabulary import COLLECTION, DELIVERY, SIDES
 
@@ -18,9 +18,31 @@ _OTHER_SIZES = re.compile(r"\b(?:micro|mini|lite|light|euro|double|large|small|[
 _MAY_COUNT_THE_LOAD = {"number", "load", "size", "total"}
 _TEMPERATURE = re.compile(r"amb(?:ient)?|chill(?:ed)?|frozen|fridge")
 _FEATURE = re.compile(r"tl|tail[ -]?lift|adr|hiab|moffett|chill(?:ed)?|frozen|fridge")
+_HINTS: dict[Hint, re.Pattern[str]] = {
+    "done": re.compile(
+        r"(?:pod|signed|received) (?:name|by)|pod (?:date|time|received|date time)|signature"
+        r"|actual (?:delivery|eta)(?: date| time)*|(?:date|time) delivered|delivered (?:at|date|time)"
+        r"|outside(?: name| haulier)?|subbed(?: to)?|covered(?: by)?"
+    ),
+    "sorted": re.compile(
+        r"action(?: code| flag)?|(?:record|change|transaction|doc|document) (?:type|flag|code)"
+        r"|(?:haulier|carrier|shipping agent|forwarder)(?: name| code)?|direction|incoterms?|ok|"
+    ),
+    "origin": re.compile(
+        r"(?:(?:collection|from|ship|shipping|supplying) )?(?:warehouse|whse|wh|depot|plant|factory|dc)"
+        r"(?: name| code| number)?|sh pt|shipping name|name code|distribution cent(?:re|er)(?: name)?"
+    ),
+}
 _LEVEL = re.compile(
     r"(?:(?:same|next) ?day|economy|(?:24|48|72) ?h(?:ou)?rs?|pre[ -]?(?:noon|[0-9]{1,2})|[ap]m)\b.{0,12}"
 )
+
+
+def hint_of(guess: Guess) -> Hint | None:
+    if guess.told or not guess.heading or guess.kind not in ("", OWN) or not guess.samples.values:
+        return None
+    words = " ".join(guess.words)  # blank for a tick
+    return next((hint for hint, form in _HINTS.items() if form.fullmatch(words)), None)
 
 
 def read_size_letters(guesses: Sequence[Guess]) -> None:

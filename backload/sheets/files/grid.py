@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from datetime import date, time, timedelta
 
 from backload.sheets.errors import BadSheet
+from backload.sheets.files.colours import Mark
 from backload.sheets.limits import HEADER_WITHIN_ROWS, MAX_COLUMNS, MAX_ROWS, too_large, too_many_rows
 from backload.sheets.schemas import FileFormat
 
@@ -37,6 +38,10 @@ class Sheet:
     """The last row of a text file, if no line break ends it."""
     struck: set[tuple[int, int]] = field(default_factory=set)
     """The row and column of each cell that is struck through."""
+    marks: dict[tuple[int, int], Mark] = field(default_factory=dict)
+    """The cells that are red or grey."""
+    comments: dict[tuple[int, int], str] = field(default_factory=dict)
+    text_boxes: list[str] = field(default_factory=list)
     too_long: bool = False
     """Only its first rows were kept. That matters only if it holds orders."""
 
@@ -84,8 +89,8 @@ def text_of(value: Value) -> str:
     return str(value)
 
 
-def shortened(text: str) -> str:
-    return text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 1] + "…"
+def shortened(text: str, longest: int = _LONGEST_QUOTE) -> str:
+    return text if len(text) <= longest else text[: longest - 1] + "…"
 
 
 def is_excel_error(value: Value) -> bool:

@@ -1,15 +1,17 @@
 """A pass over a workbook before calamine reads it.
 
 Calamine lays out a worksheet as a full rectangle, so one stray cell at XFD1048576 would take all memory.
-It also gives `#N/A` as a blank, and says nothing of hidden rows, struck-out cells or number formats.
+It also gives `#N/A` as a blank, and says nothing of hidden rows, comments or the look of a cell.
 """
 
+import posixpath
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
 from backload.sheets.errors import SheetTooLarge
+from backload.sheets.files.colours import Mark
 from backload.sheets.files.grid import Area, letter_of
 from backload.sheets.limits import MAX_CELLS, MAX_INFLATED_BYTES, too_large
 
@@ -21,6 +23,9 @@ class Survey:
     faults: dict[tuple[int, int], str] = field(default_factory=dict)
     formats: dict[tuple[int, int], str] = field(default_factory=dict)
     struck: set[tuple[int, int]] = field(default_factory=set)
+    marks: dict[tuple[int, int], Mark] = field(default_factory=dict)
+    comments: dict[tuple[int, int], str] = field(default_factory=dict)
+    text_boxes: list[str] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
     merged: list[Area] = field(default_factory=list)
     cells: int = 0
@@ -68,3 +73,14 @@ def targets_of(package: ZipFile, path: str) -> dict[str, str]:
         name: target[1:] if target.startswith("/") else "xl/" + target.removeprefix("xl/")
         for name, target in links.items()
     }
+
+
+def part_of(package: ZipFile, worksheet: str, kind: str) -> str:
+    """The path of an Excel worksheet's comments or drawing. Blank if it has none."""
+    folder, name = posixpath.split(worksheet)
+    paths = (
+        posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/")
+        for link in elements(package, f"{folder}/_rels/{name}.rels", "Relationship")
+        if link.get("Type", "").endswith(f"/{kind}")
+    )
+    return next(paths, "")

@@ -6,6 +6,7 @@ from typing import Any
 import xlrd
 
 from backload.sheets.errors import BadSheet
+from backload.sheets.files.colours import Mark, mark_of
 from backload.sheets.files.grid import Book, Sheet, Value, as_shown, changes_meaning, unreadable
 
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
@@ -22,7 +23,8 @@ def open_xls(content: bytes) -> Book:
         struck = {
             index for index, style in enumerate(book.xf_list) if book.font_list[style.font_index].struck_out
         }
-        sheets = [_sheet(source, shown, struck) for source in book.sheets()]
+        marks = {index: mark for index, style in enumerate(book.xf_list) if (mark := _mark(book, style))}
+        sheets = [_sheet(source, shown, struck, marks) for source in book.sheets()]
         return Book("xls", sheets, from_1904=bool(book.datemode))
     except BadSheet:
         raise
@@ -32,14 +34,22 @@ def open_xls(content: bytes) -> Book:
         raise unreadable("The file is damaged, cut short, or not an Excel workbook") from None
 
 
-def _sheet(source: Any, shown: dict[int, str], struck: set[int]) -> Sheet:
+def _mark(book: Any, style: Any) -> Mark | None:
+    text = book.colour_map.get(book.font_list[style.font_index].colour_index)
+    fill = style.background.fill_pattern == 1 and book.colour_map.get(style.background.pattern_colour_index)
+    return mark_of(bytes(text or ()), bytes(fill or ()))
+
+
+def _sheet(source: Any, shown: dict[int, str], struck: set[int], marks: dict[int, Mark]) -> Sheet:
     sheet = Sheet(source.name, hidden=bool(source.visibility))
     for index in range(source.nrows):
         sheet.add(index + 1, (_value(cell, source.book.datemode, shown) for cell in source.row(index)))
-        if struck:
-            sheet.struck |= {
-                (index + 1, n) for n, cell in enumerate(source.row(index)) if cell.xf_index in struck
-            }
+        for column, cell in enumerate(source.row(index) if struck or marks else ()):
+            if cell.xf_index in struck:
+                sheet.struck.add((index + 1, column))
+            if cell.xf_index in marks:
+                sheet.marks[index + 1, column] = marks[cell.xf_index]
+    sheet.comments = {(row + 1, column): note.text for (row, column), note in source.cell_note_map.items()}
     sheet.hidden_rows = {index + 1 for index, row in source.rowinfo_map.items() if row.hidden}
     sheet.merged = [(top + 1, end, left, right - 1) for top, end, left, right in source.merged_cells]
     return sheet

@@ -1,14 +1,23 @@
 """What calamine does not say about an xlsb. See `survey`. The records are those of Microsoft's [MS-XLSB]."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 from zipfile import ZipFile
 
+from backload.sheets.files.colours import Mark, mark_of
 from backload.sheets.files.grid import changes_meaning
-from backload.sheets.files.survey import Survey, Surveys, targets_of
+from backload.sheets.files.survey import Survey, Surveys, part_of, targets_of
 
 _ROW, _SHARED_TEXT, _TEXT, _FONT, _FORMAT, _STYLE = 0, 7, 19, 43, 44, 47
+_FILL, _COMMENT, _COMMENT_TEXT = 45, 635, 637
 _PROPERTIES, _SHEET, _MERGED, _CELL_STYLES = 153, 156, 176, 617
 _CELLS, _ERRORS, _NUMBERS = range(2, 12), (3, 11), (2, 5, 9)
+
+
+class _Style(NamedTuple):
+    is_struck: bool = False
+    number_format: str = ""
+    mark: Mark | None = None
 
 
 def survey_xlsb(package: ZipFile) -> Surveys:
@@ -24,7 +33,7 @@ def survey_xlsb(package: ZipFile) -> Surveys:
     return surveys
 
 
-def _survey(package: ZipFile, path: str, lengths: list[int], styles: list[tuple[bool, str]]) -> Survey:
+def _survey(package: ZipFile, path: str, lengths: list[int], styles: list[_Style]) -> Survey:
     survey, number, last_row, last_column = Survey(), 0, 0, 0
     for kind, body in _records(package, path):
         if kind == _ROW:
@@ -38,7 +47,9 @@ def _survey(package: ZipFile, path: str, lengths: list[int], styles: list[tuple[
             column, style = _number(body, 0), _number(body, 4, 3)
             last_row, last_column = max(last_row, number), max(last_column, column)
             survey.reach(last_row, last_column)
-            is_struck, number_format = styles[style] if style < len(styles) else (False, "")
+            is_struck, number_format, mark = styles[style] if style < len(styles) else _Style()
+            if mark:
+                survey.marks[number, column] = mark
             if is_struck:
                 survey.struck.add((number, column))
             if kind == _SHARED_TEXT:
@@ -47,21 +58,30 @@ def _survey(package: ZipFile, path: str, lengths: list[int], styles: list[tuple[
                 survey.faults[number, column] = "#VALUE!"
             elif kind in _NUMBERS and changes_meaning(number_format):
                 survey.formats[number, column] = number_format
+    for kind, body in _records(package, part_of(package, path, "comments")):
+        if kind == _COMMENT:
+            place = _number(body, 4) + 1, _number(body, 12)
+        elif kind == _COMMENT_TEXT:
+            survey.comments[place] = _text(body, 1)[0]
+            survey.characters += len(body)
     return survey
 
 
-def _styles(package: ZipFile) -> list[tuple[bool, str]]:
-    """For each style of cell: whether it is struck through, and its number format."""
-    fonts, formats, styles, are_cells = [], {}, [], False
+def _styles(package: ZipFile) -> list[_Style]:
+    fonts, fills, formats, styles, are_cells = [], dict[int, bytes | None](), {}, [], False
     for kind, body in _records(package, "xl/styles.bin"):
         if kind == _FONT:
-            fonts.append(bool(body[2] & 0x08))
+            fonts.append((bool(body[2] & 0x08), body[16:19]))
+        elif kind == _FILL:
+            fills[len(fills)] = body[8:11] if _number(body, 0) == 1 else None
         elif kind == _FORMAT:
             formats[_number(body, 0, 2)] = _text(body, 2)[0]
         elif kind == _CELL_STYLES:
             are_cells = True
         elif kind == _STYLE and are_cells:
-            styles.append((fonts[_number(body, 4, 2)], formats.get(_number(body, 2, 2), "")))
+            is_struck, colour = fonts[_number(body, 4, 2)]
+            mark = mark_of(colour, fills.get(_number(body, 6, 2)))
+            styles.append(_Style(is_struck, formats.get(_number(body, 2, 2), ""), mark))
     return styles
 
 

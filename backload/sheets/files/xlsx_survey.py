@@ -7,8 +7,11 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
+from xlrd.formatting import excel_default_palette_b8
+
+from backload.sheets.files.colours import Mark, mark_of, tinted
 from backload.sheets.files.grid import UNCALCULATED, changes_meaning
-from backload.sheets.files.survey import Survey, Surveys, elements, targets_of
+from backload.sheets.files.survey import Survey, Surveys, elements, part_of, targets_of
 
 _TRUE = ("1", "true")
 
@@ -20,6 +23,7 @@ class _Shared(NamedTuple):
     struck_texts: set[int]
     formats: dict[str, str]
     struck_styles: set[str]
+    marks: dict[str, Mark]
     recalculates: bool
     """It asks to be calculated when it is opened, so a formula's 0 may be only a stand-in."""
 
@@ -38,6 +42,7 @@ def survey_xlsx(package: ZipFile) -> Surveys:
         {index for index, (_, is_struck) in enumerate(texts) if is_struck},
         _formats(package),
         _struck_styles(package),
+        _marks(package),
         flag("calcPr", "fullCalcOnLoad"),
     )
     surveys = Surveys(from_1904=flag("workbookPr", "date1904"))
@@ -68,6 +73,8 @@ def _survey(package: ZipFile, path: str, shared: _Shared) -> Survey:
                 kind == "inlineStr" and len(cell[0]) > 1 and _is_struck(cell)
             ):
                 survey.struck.add((number, column))
+            if style in shared.marks:
+                survey.marks[number, column] = shared.marks[style]
             if kind == "s" and value:
                 survey.characters += shared.lengths[int(value)]
                 if int(value) in shared.struck_texts:
@@ -81,6 +88,12 @@ def _survey(package: ZipFile, path: str, shared: _Shared) -> Survey:
             elif value and style in shared.formats:
                 survey.formats[number, column] = shared.formats[style]
         survey.reach(last_row, last_column)
+    for comment in elements(package, part_of(package, path, "comments"), "comment"):
+        letters = (place := comment.attrib["ref"].partition(":")[0]).rstrip(digits)
+        survey.comments[int(place[len(letters) :]), _column(letters)] = "".join(comment.itertext()).strip()
+    for box in elements(package, part_of(package, path, "drawing"), "txBody"):
+        survey.text_boxes.append("\n".join("".join(line.itertext()) for line in box).strip())
+    survey.characters += sum(map(len, (*survey.comments.values(), *survey.text_boxes)))
     return survey
 
 
@@ -101,6 +114,45 @@ def _struck_styles(package: ZipFile) -> set[str]:
         if _is_struck(font)
     }
     return {index for index, style in _styles(package) if style.get("fontId") in fonts}
+
+
+def _marks(package: ZipFile) -> dict[str, Mark]:
+    """By the index of each style that is red or grey."""
+    theme = [
+        each[0].get("lastClr", each[0].get("val", ""))
+        for scheme in elements(package, "xl/theme/theme1.xml", "clrScheme")
+        for each in scheme
+        if len(each)
+    ]
+    theme[:4] = [*theme[1::-1], *theme[3:1:-1]]  # styles count the light one of each pair first
+    texts, fills = (
+        {
+            str(index): _colour(each.find(path), theme)
+            for listed in elements(package, "xl/styles.xml", name)
+            for index, each in enumerate(listed)
+        }
+        for name, path in (
+            ("fonts", "{*}color"),
+            ("fills", "{*}patternFill[@patternType='solid']/{*}fgColor"),
+        )
+    )
+    return {
+        index: mark
+        for index, style in _styles(package)
+        if (mark := mark_of(texts.get(style.get("fontId", "")), fills.get(style.get("fillId", ""))))
+    }
+
+
+def _colour(element: Element | None, theme: list[str]) -> bytes | None:
+    if element is None:
+        return None
+    try:
+        if "indexed" in element.attrib:
+            return bytes(excel_default_palette_b8[max(0, int(element.attrib["indexed"]) - 8)])
+        code = element.get("rgb") or theme[int(element.attrib["theme"])]
+        return tinted(bytes.fromhex(code[-6:]), float(element.get("tint", 0)))
+    except (LookupError, ValueError):  # automatic, or damaged: the cells can still be read
+        return None
 
 
 def _formats(package: ZipFile) -> dict[str, str]:

@@ -91,6 +91,7 @@ def _fill(sheet: Sheet, book: CalamineWorkbook, survey: Survey) -> Sheet:
     for number in sorted(rows):
         sheet.add(number, rows[number])
     sheet.hidden_rows, sheet.struck = survey.hidden_rows, survey.struck
+    sheet.marks, sheet.comments, sheet.text_boxes = survey.marks, survey.comments, survey.text_boxes
     merged = source.merged_cell_ranges or []
     sheet.merged = [(top + 1, end + 1, left, right) for (top, left), (end, right) in merged] or survey.merged
     return sheet

@@ -81,7 +81,7 @@ function reading(reply, upload, isStored = false) {
   const { consignments, refused, changes, reading: how } = reply;
   const fresh = isStored ? 0 : consignments.filter(({ outcome }) => outcome === "new").length;
   const figure = (name, value) => el("div", {}, el("dt", {}, name), el("dd", {}, value));
-  const answer = (id, value) => preview({ ...upload, answers: new Map(upload.answers).set(id, value) });
+  const answer = (ids, value) => preview({ ...upload, answers: new Map([...upload.answers, ...[ids].flat().map((id) => [id, value])]) });
   const button = el("button.primary", { id: "import", onclick: () => confirm(button, upload, fresh) });
   const relabel = () => {
     const ticked = changes.filter(({ reference }) => upload.confirmed.has(reference)).length;

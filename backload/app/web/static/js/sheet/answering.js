@@ -12,11 +12,13 @@ const OTHERS = {
 const samples = (cells) => cells.length > 0 && el("span.samples", {}, cells.map((cell) => el("code", {}, cell)));
 
 export function questions({ questions: open, reading: how }, fields, answer) {
+  const queries = open.filter(({ choices }) => choices[0]?.value === "columns").map(({ id }) => id);
   const given = ({ choices, answer: value }) => choices.find((choice) => choice.value === value)?.label ?? value;
   return [
     open.length > 0 && el("section.card.stack", {},
-      el("div", {}, el("h2", {}, "Questions"), el("p.soft", {}, "The rows concerned are held back until you answer. Answers are kept for the next sheet with these headings.")),
-      open.map((each) => question(each, how, fields, answer))),
+      el("div", {}, el("h2", {}, "Questions"), el("p.soft", {}, "The rows concerned are held back until you answer. Answers about the layout are kept for the next sheet with these headings.")),
+      open.map((each) => question(each, how, fields, answer)),
+      queries.length > 2 && el("div.inline", {}, el("button", { onclick: () => answer(queries, "columns") }, `Plan all ${queries.length} by the columns`))),
     how.answers.length > 0 && el("section.card.stack.tight", {}, el("h2", {}, "Your answers"),
       how.answers.map((each) => el("p.inline", {}, el("span.soft", {}, each.text), el("b", {}, given(each)),
         el("button.small", { onclick: () => answer(each.id, "") }, "Change")))),
