@@ -105,6 +105,8 @@ class DropReader:
 
     def _joined(self, lines: list[_Line]) -> list[_Line]:
         """Rows for one place and window that differ in their goods are the lines of one drop."""
+        if len(lines) == 1:
+            return lines
         drops = [lines[:1]]
         # Two alike may be a row pasted twice. More are a row for each pallet.
         copies = Counter(
@@ -127,7 +129,7 @@ class DropReader:
                     message = "A row repeats an earlier one of its reference, and counts as a further drop."
                     self.findings.notice("warning", row.number, message)
             drops.append([(row, delivery, load)])
-        return [self._as_one(each) for each in drops]
+        return [self._as_one(each) if len(each) > 1 else each[0] for each in drops]
 
     def _as_one(self, lines: list[_Line]) -> _Line:
         first, whole, load = lines[0]
@@ -142,7 +144,7 @@ class DropReader:
             if (figure := getattr(load, name)) and all(getattr(each, name) == figure for *_, each in lines)
         }
         is_a_pallet_each = all(0 < (each.pallets or 0) <= 1 for *_, each in lines)
-        may_be_whole = len(lines) > 1 and repeated and not is_a_pallet_each and not load.estimated
+        may_be_whole = repeated and not is_a_pallet_each and not load.estimated
         if (
             may_be_whole
             and self.findings.answer(_TOTALS) != "row"

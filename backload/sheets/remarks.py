@@ -33,6 +33,7 @@ _TO_A_TOWN = re.compile(
 )
 _ADDED = re.compile(rf"(?:[(*]| - |{POSTCODE.pattern}(?=.*[a-z]{{3}}))([^)*]+)|(\?)", re.IGNORECASE)
 """A firm, a street or a product may be named after anything, so only what is added to the name counts."""
+_MAY_ADD = re.compile(r"[(*?]| - |[0-9][a-zA-Z]{2}\W+\w")
 _STACKED = re.compile(r"([0-9]{1,3}) ?\(([0-9]{1,3}) (?:dbl|double|stack)", re.IGNORECASE)
 """As in "26 (52 dbl)", whose first figure is the spaces."""
 _ONLY_CHECKED = ("level", "requires")
@@ -62,7 +63,8 @@ class RemarkChecker:
 
     def check(self, row: Row, job: Job) -> None:
         for name, cell in row.cells.items():
-            if isinstance(cell.value, str | bool) and not cell.blank:
+            value, column = cell.value, cell.column
+            if value and (column.may_remark or (isinstance(value, str) and _MAY_ADD.search(value))):
                 self._check_cell(name, cell, job)
         for remark in row.remarks:
             if what := self._difference(remark.clauses, job):
@@ -70,7 +72,7 @@ class RemarkChecker:
                 self._ask(remark.topic, said, what, row.number)
 
     def _check_cell(self, name: str, cell: Cell, job: Job) -> None:
-        if not (clauses := _clauses(cell.text, name, cell.column)):
+        if not isinstance(cell.value, str | bool) or not (clauses := _clauses(cell.text, name, cell.column)):
             return
         taken = [stop.window.from_note for stop in job.stops.values()]
         if any(each and each[0] == cell for each in taken):  # that has been asked about already

@@ -25,6 +25,7 @@ _FEATURES = {
         "fors": r"^fors\b",
     }.items()
 }
+_ANY_FEATURE = re.compile("|".join(each.pattern for each in _FEATURES.values()))
 _SMALL_LORRY = re.compile(r"\bno artics?\b|\brigids? only|\b(?:7 5|18|26) ?t(?:onner?)? (?:only|max|limit)")
 _WORDY = ("notes", "collection_notes", "delivery_notes", "level", "vehicle", "description")
 _COLD = ("frozen", "chilled")
@@ -151,9 +152,12 @@ def _asked_for(remark: str, features: frozenset[str]) -> list[str]:
     return named
 
 
+@lru_cache(maxsize=1024)
 def _words(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", text.lower()))
 
 
 def _kinds(text: str) -> list[str]:
-    return [kind for kind, spellings in _FEATURES.items() if spellings.search(_words(text))]
+    if not _ANY_FEATURE.search(words := _words(text)):
+        return []
+    return [kind for kind, spellings in _FEATURES.items() if spellings.search(words)]

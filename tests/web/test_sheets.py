@@ -5,8 +5,8 @@ from playwright.sync_api import expect
 from tests.web.steps import press
 
 
-def choose(page, rows):
-    sheet = "\n".join(["Zed,Where to,Tipping Date,Blocks", *rows, ""]).encode()
+def choose(page, rows, headings="Zed,Where to,Tipping Date,Blocks"):
+    sheet = "\n".join([headings, *rows, ""]).encode()
     page.goto("/orders/import")
     page.locator("#file").set_input_files({"name": "jobs.csv", "mimeType": "text/csv", "buffer": sheet})
 
@@ -43,3 +43,14 @@ def test_an_unknown_sheet_is_mapped_once_and_the_next_days_needs_no_answer(offic
     confirm(page, "Make 2 changes")
     expect(page.get_by_role("row", name="MAP-3")).to_contain_text("8 pallets")
     expect(page.get_by_role("row", name="MAP-4")).to_contain_text("Cancelled")
+
+
+def test_several_remarks_are_read_and_passed_at_once(office, signed_in):
+    day = f"{office.morning + timedelta(3):%d/%m/%Y}"
+    remarks = ("Provisional", "Also collect returns", "Two more if there is room")
+    rows = [f"SAID-{n},YO10 5DD,LS1 4AP,{day},4,{words}" for n, words in enumerate(remarks)]
+    page = signed_in("carrier", "north").page
+    choose(page, rows, "Job,From,To,Date,Pallets,Notes")
+    expect(page.get_by_role("group", name="Provisional")).to_contain_text("may change the job")
+    press(page, "Plan all 3 by the columns")
+    confirm(page, "Import 3 consignments")

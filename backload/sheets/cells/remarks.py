@@ -114,14 +114,14 @@ def hours_in_a_note(text: str, side: str, *, is_own: bool) -> Hours | None:
 
 def _clause(text: str) -> Clause:
     is_against = bool(_AGAINST.search(text))
+    days = list(DAY_NAMED.finditer(text))
     undated = _PACKED.sub(r"\1:\2", text) if _SPEAKS_OF_TIME.search(text) and not text.isdecimal() else text
-    undated = DAY_NAMED.sub(lambda day: day[0] if day[0][0].isalpha() else " ", undated)
+    if days:
+        undated = DAY_NAMED.sub(lambda day: day[0] if day[0][0].isalpha() else " ", undated)
     hours = tuple(_hours(found, is_against) for found in _TIMES.finditer(undated))
     loads = tuple(_load(figure, unit) for figure, unit in _FIGURE.findall(text))
     is_change, is_addition = bool(CHANGE.search(text)), bool(ADDS.search(text))
-    is_checked = (
-        hours or loads or POSTCODE.search(text) or any(day.lastgroup for day in DAY_NAMED.finditer(text))
-    )
+    is_checked = hours or loads or any(day.lastgroup for day in days) or POSTCODE.search(text)
     is_news = is_change or bool(STATEMENT.search(text) and text.count(" ") > 1 and not ON_SITE.search(text))
     rest = re.sub(r"\blunch\w*", "", text) if hours else text
     return Clause(

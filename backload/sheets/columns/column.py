@@ -108,7 +108,7 @@ def may_repeat(field: str) -> bool:
     return field.endswith(_SEVERAL)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
     index: int
     heading: str
