@@ -2,8 +2,8 @@
 
 from backload.solver.check import check_plan
 from backload.solver.planner import replan
-from tests.support.day import CHEAP, now_cursor, planned, route_of, starts, stops, time, told
-from tests.support.service import at, ok, order, problem
+from tests.support.day import CHEAP, alerts, now_cursor, planned, route_of, starts, stops, time, told
+from tests.support.service import at, ok, order, problem, stop
 
 
 def test_an_amended_load_leaves_its_route_at_once_and_is_planned_again(site, north):
@@ -36,6 +36,22 @@ def test_a_cancelled_load_takes_its_empty_route_with_it_and_old_versions_still_o
     assert told(north) == [("scheduled", "A"), ("cancelled", "A")]
     assert (site.operator.read("/v1/scenario")["consignments"], site.operator.faults(version=1)) == ([], [])
     problem(north.put(f"/v1/consignments/{name}", order("A")), 409)
+
+
+def test_a_cancellation_leaves_the_driver_the_breaks_that_the_rest_of_the_day_needs(site, north):
+    """Half of them were to come after the first load, whose drop is in the yard."""
+    site.work_alone()
+    first = order("A", deliveries=[stop("Leeds", 13.75, 13.75, service_minutes=60, pallets=20)])
+    first["pickup"] = stop("Leeds", 8, 8, service_minutes=330)
+    second = order("B", deliveries=[stop("Leeds", 15.5, 15.5, pallets=20)])
+    second["pickup"] = stop("Leeds", 14.75, 14.75)
+    kept, cancelled = planned(site, north, first, second)
+    assert stops(route_of(site, kept)) == "A0 A1 B0 B1"
+    site.clock.now = at(13.6)
+    ok(north.delete(f"/v1/consignments/{cancelled}"))
+    site.plan()
+    assert check_plan(*site.operator.export()[:2]).faults == []
+    assert (starts(site, kept)[1], "drivers_hours" in alerts(north)) == (at(14), False)
 
 
 def test_once_the_pickup_is_fixed_the_refusal_says_what_can_be_done(site, north):

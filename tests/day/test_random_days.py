@@ -12,6 +12,7 @@ from backload.app.domain.plans import publishing
 from backload.solver.check import RouteChecker, crew_faults
 from backload.solver.model import Plan, Scenario
 from tests.day.random_day import Day
+from tests.support.day import time
 
 STEPS = 70
 *_FIRST, _LAST = map(int, os.environ.get("BACKLOAD_TEST_DAYS", "6").split("-"))
@@ -61,6 +62,16 @@ def nothing_loaded_has_left(day, loads, leave):
             assert (day.loads[name]["route"], day.loads[name]["fixed"]) == (was["route"], True)
 
 
+def has_made_up_a_break(was, route):
+    """For one that went with a load that a person took off."""
+
+    def paused(route):
+        breaks = (s for s in route["timeline"] if s["fixed"] and s["type"] == "break")
+        return sum((time(step["end"]) - time(step["start"]) for step in breaks), timedelta())
+
+    return route and len(calls(route)) < len(calls(was)) and paused(route) > paused(was)
+
+
 def only_people_change_what_is_fixed(day, routes, leave):
     def timed(route):
         return [(s["type"], s["start"], s["end"], s["consignment"]) for s in route["timeline"] if s["fixed"]]
@@ -68,7 +79,7 @@ def only_people_change_what_is_fixed(day, routes, leave):
     for name, was in routes.items():
         if name == leave.diverted:
             continue
-        if name == leave.reported:
+        if name == leave.reported or (leave.by_hand and has_made_up_a_break(was, day.routes.get(name))):
             kept = [call for call in calls(was, only_fixed=True) if call[0] != leave.unloaded]
             assert calls(day.routes[name], only_fixed=True)[: len(kept)] == kept
         elif kept := timed(was):

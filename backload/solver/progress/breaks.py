@@ -1,7 +1,9 @@
-"""Putting a break that the driver has taken into a route's timeline."""
+"""Putting a break into a route's timeline: one that the driver has taken, or one that they now need."""
 
+import math
 from datetime import datetime, timedelta
 
+from backload.solver.check import Fault, RouteChecker, Rule
 from backload.solver.check.faults import when
 from backload.solver.hours import limits_of, shortest_break
 from backload.solver.model import Activity, Route
@@ -50,3 +52,36 @@ class BreakProgress(Progress):
             past.append(Activity(type="wait", start=clock, end=start))
         past.append(Activity(type="break", start=start, end=at, completed_at=at))
         return self._continued(past, at, position, position, left=left)
+
+
+def with_breaks_made_up(route: Route, before: Route, checker: RouteChecker, now: datetime) -> Route:
+    """Give back any break that a duty has lost with the work that was taken off `before`.
+
+    The planner leaves part of a day's breaks until late in the duty. The missing part goes before what is now
+    the duty's last work, even if that is fixed, and all that follows is so much later.
+    """
+    if _breaks_short(before, checker) or (fault := _breaks_short(route, checker)) is None:
+        return route
+    *past, last = route.timeline[: (fault.position or 0) + 1]
+    later, missing = list(route.timeline[len(past) :]), timedelta(seconds=math.ceil(fault.excess))
+    if last.start < now:
+        if last.type != "drive" or last.end <= now:
+            return route  # too late: the office is alerted instead
+        past.append(last.model_copy(update={"end": now}))
+        later[0] = last.model_copy(update={"start": now})
+    if past and past[-1].type == "break":
+        past[-1] = past[-1].model_copy(update={"end": past[-1].end + missing})
+    else:
+        missing = max(missing, timedelta(seconds=shortest_break(limits_of(checker.scenario.rules))))
+        past.append(Activity(type="break", start=later[0].start, end=later[0].start + missing))
+    moved = (
+        step.model_copy(update={"start": step.start + missing, "end": step.end + missing}) for step in later
+    )
+    mended = route.model_copy(update={"timeline": (*past, *moved)})
+    _, cost = checker.check_all_but_hours(mended)
+    return mended.model_copy(update={"cost": round(cost, 2)})
+
+
+def _breaks_short(route: Route, checker: RouteChecker) -> Fault | None:
+    faults = checker.hours_faults(checker.stretches(route))
+    return next((fault for fault in faults if fault.rule is Rule.DAILY_BREAKS), None)

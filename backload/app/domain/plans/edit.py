@@ -29,12 +29,13 @@ from backload.app.domain.plans.publishing import (
 from backload.app.domain.plans.reader import PlanReader, on_routes, scenario_for
 from backload.app.tables.orders import ConsignmentRow
 from backload.app.tables.plans import RouteRow
-from backload.solver.check import HOURS_RULES, Fault, Rule
+from backload.solver.check import HOURS_RULES, Fault, RouteChecker, Rule
 from backload.solver.horizon import fixed_count, horizon_at
 from backload.solver.instructions import Instructions
 from backload.solver.model import Consignment, Key, Route, Version
 from backload.solver.pools import Pool
 from backload.solver.problem.situation import Situation
+from backload.solver.progress import with_breaks_made_up
 
 log = logging.getLogger(__name__)
 
@@ -143,8 +144,11 @@ class PlanEdit:
         What is left may be unable to keep to time, as after a delay. That raises an alert, and does not stop
         a load from being cancelled.
         """
-        left = by_hand.take_off(self.situation(current.terms, [current.route], current.route.keys), keys)
-        self.set_route(current.route.id, left, current.terms, accept=TIME_LIMITS)
+        situation = self.situation(current.terms, [current.route], current.route.keys)
+        left, checker = by_hand.take_off(situation, keys), RouteChecker(situation.scenario, situation.roads)
+        legal = left and with_breaks_made_up(left, current.route, checker, self.now)
+        accept = TIME_LIMITS if legal is left else TIME_LIMITS | {Rule.HORIZON}
+        self.set_route(current.route.id, legal, current.terms, accept=accept)
 
     def set_route(
         self, route_id: str, route: Route | None, terms: Setup, *, accept: Set[Rule] = frozenset()

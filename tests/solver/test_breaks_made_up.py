@@ -1,0 +1,24 @@
+"""What is left of a route once its last load is cancelled, with 15 of the 30 minutes of breaks that it needs."""
+
+import pytest
+
+from backload.solver.check import RouteChecker
+from backload.solver.progress import with_breaks_made_up
+from tests.check.cases import ROAD, at, load, route, scenario
+
+BEGUN = "drive 20, A0 290, drive 30, break 15, A1 10"
+WHOLE = f"{BEGUN}, drive 30, B0 10, break 15, drive 30, B1 10, drive 50"
+
+
+@pytest.mark.parametrize(
+    ("now", "mended"),
+    [
+        (0, f"{BEGUN}, break 15, drive 50"),
+        (385, f"{BEGUN}, drive 20, break 15, drive 30"),
+        (415, f"{BEGUN}, drive 50"),
+    ],
+)
+def test_the_missing_break_comes_before_the_last_work_if_there_is_time(now, mended):
+    checker = RouteChecker(scenario(load("A"), load("B"), rules={"break_after_work_minutes": 360}), ROAD)
+    left = with_breaks_made_up(route(f"{BEGUN}, drive 50", 0), route(WHOLE, 0), checker, at(now))
+    assert left == route(mended, 0)
