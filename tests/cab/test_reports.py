@@ -149,9 +149,12 @@ def test_goods_left_in_the_yard_are_no_delivery_on_the_proof(site, south, load, 
 
 
 def test_a_failed_collection_comes_off_the_page(site, south, load, phone):
+    phone.confirm()
     site.clock.now = at(8.2)
     phone.tell("failed_pickup", "A0", note="Not ready")
-    assert list(phone.calls()) == ["start", "home"]
+    assert (list(phone.calls()), phone.day()["changes"]) == (["start", "home"], None)
+    where = south.read(f"/v1/consignments/{load}/whereabouts")
+    assert (where["fact"], time(where["fact_at"])) == ("It could not be collected from York", at(8.2))
     assert south.consignment(load) == south.consignment(load) | {"status": "unscheduled", "confirmed": True}
 
 

@@ -1,6 +1,7 @@
 """What a driver's page shows, and their confirming it."""
 
 from datetime import datetime
+from uuid import UUID
 
 from pydantic import BaseModel
 from sqlalchemy import select
@@ -11,7 +12,7 @@ from backload.app.core.runtime import Transaction
 from backload.app.domain.access.audit import record_action
 from backload.app.domain.cab.changes import Changes, as_seen, changes_since
 from backload.app.domain.cab.links import Cab
-from backload.app.domain.cab.work import Run, runs_of
+from backload.app.domain.cab.work import Run, consignment_in, runs_of
 from backload.app.domain.events.feeds import announce, route_changed
 from backload.app.domain.members.setup import load_setup
 from backload.app.tables.cab import DriverPageRow, ProofRow
@@ -49,6 +50,12 @@ def driver_day(tx: Transaction, cab: Cab) -> DriverDay:
         runs=shown,
         changes=None if changes.is_empty else changes,
     )
+
+
+def forget_load(tx: Transaction, cab: Cab, load: UUID) -> None:
+    """For one that the driver has taken off their own list, which is then no change for them to confirm."""
+    if (page := tx.session.get(DriverPageRow, cab.driver_id)) and page.seen:
+        page.seen = [each for each in page.seen if consignment_in(each["key"]) != load]
 
 
 def confirm(tx: Transaction, cab: Cab, edition: str, at: datetime) -> None:

@@ -17,7 +17,7 @@ from backload.app.domain.cab.overtaken import (
     find_overtaken,
     has_had_a_breakdown,
 )
-from backload.app.domain.cab.page import confirm
+from backload.app.domain.cab.page import confirm, forget_load
 from backload.app.domain.cab.positions import FRESH, Fix, latest_positions, record_position
 from backload.app.domain.cab.proofs import Signing, add_photo, add_proof
 from backload.app.domain.cab.timing import due_at, last_reported
@@ -194,8 +194,9 @@ def _trouble(tx: Transaction, cab: Cab, run: Run, call: Call, report: Trouble, a
         report_breakdown(tx, caller, run.route, located, is_homeward=call.type == "home")
     elif report.type == "repaired":
         report_repair(tx, caller, run.route, Repair(at=at))
-    elif report.type == "failed_pickup" and call.type == "pickup":
+    elif report.type == "failed_pickup" and call.consignment and not call.drop:
         fail_pickup(tx, caller, load, FailedPickup(at=at, note=report.note))
+        forget_load(tx, cab, call.consignment)
     elif report.type != "failed_pickup" and call.drop:
         refusal = Refusal(type=report.type, drop=call.drop, pallets=report.pallets, at=at, note=report.note)
         report_refusal(tx, caller, load, refusal)

@@ -23,6 +23,7 @@ from backload.app.domain.orders.consignments import find_consignment, get_consig
 from backload.app.domain.orders.schemas import ConsignmentView
 from backload.app.domain.plans.incidents import incidents_of
 from backload.app.domain.plans.status import Status
+from backload.app.tables.access import ActionRow
 from backload.app.tables.cab import TrackingLinkRow
 from backload.app.tables.orders import ConsignmentRow
 from backload.app.tables.plans import RouteRow
@@ -88,7 +89,8 @@ def whereabouts_of(tx: Transaction, caller: Caller, loads: Sequence[ConsignmentV
         route = Route.model_validate(body) if body else None
         legs = legs_of(tx, row) if sees_carrier(caller, row.carrier_id) else [row]
         stops = [_stop(row, 0), *(stop for leg in legs for stop in _drops(leg))]
-        fact_at, fact = max(_facts(stops, legs, route), key=lambda known: known[0], default=(None, None))
+        known = [*_facts(stops, legs, route), *_failed_pickup(tx, row, stops[0])]
+        fact_at, fact = max(known, key=lambda each: each[0], default=(None, None))
         is_over = (
             stops[-1].completed_at or len(stops) == 1 or any(i.is_open and i.kept_as for i in load.incidents)
         )
@@ -158,6 +160,15 @@ def _facts(
         first = next((step.key for step in route.timeline if step.type == "pickup"), None)
         if first == (legs[0].carrier_id, legs[0].reference):
             yield route.departed_at, "The lorry set off"
+
+
+def _failed_pickup(
+    tx: Transaction, row: ConsignmentRow, pickup: TrackedStop
+) -> Iterator[tuple[datetime, str]]:
+    if row.reason == "pickup_failed":
+        told = select(ActionRow.detail).filter_by(consignment_id=row.id, action="failed_pickup")
+        for detail in tx.session.scalars(told.order_by(ActionRow.sequence.desc()).limit(1)):
+            yield datetime.fromisoformat(detail["at"]), f"It could not be collected from {pickup.place}"
 
 
 def _has_reports(route: Route | None) -> bool:
