@@ -1,6 +1,6 @@
 """Amending and cancelling."""
 
-from backload.solver.check import check_plan
+from backload.solver.check import check_history, check_plan
 from backload.solver.planner import replan
 from tests.support.day import CHEAP, alerts, now_cursor, planned, route_of, starts, stops, time, told
 from tests.support.service import at, ok, order, problem, stop
@@ -52,6 +52,25 @@ def test_a_cancellation_leaves_the_driver_the_breaks_that_the_rest_of_the_day_ne
     site.plan()
     assert check_plan(*site.operator.export()[:2]).faults == []
     assert (starts(site, kept)[1], "drivers_hours" in alerts(north)) == (at(14), False)
+
+
+def test_a_history_passes_the_check_after_cancellations_and_amendments(site, north):
+    site.change_fleet(
+        "north", weekly_shifts=[{"days": ["tue", "wed"], "start": "05:00", "end": "21:00"}], vehicles=2
+    )
+    [first] = planned(site, north, order("FIRST", day=2))
+    site.clock.now = at(4)  # so that today's work is firm
+    kept, firm, amended = planned(site, north, order("A"), order("B"), order("C", "Hull", "Leeds", opens=12))
+    ok(north.put(f"/v1/consignments/{amended}", order("C", "Hull", "York", opens=13)))
+    site.plan()
+    for name in (first, firm, amended):
+        ok(north.delete(f"/v1/consignments/{name}"))
+        site.plan()
+        assert site.operator.faults() == []
+    scenario, plan, history = site.operator.export()
+    assert [load.reference for version in history for load in version.former] == ["C", "FIRST", "B", "C"]
+    untold = [version.model_copy(update={"former": ()}) for version in history]
+    assert (stops(route_of(site, kept)), bool(check_history(scenario, untold, plan))) == ("A0 A1", True)
 
 
 def test_once_the_pickup_is_fixed_the_refusal_says_what_can_be_done(site, north):

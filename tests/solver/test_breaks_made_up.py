@@ -1,4 +1,4 @@
-"""What is left of a route once its last load is cancelled, with 15 of the 30 minutes of breaks that it needs."""
+"""A route whose last load is cancelled, leaving 15 of the 30 minutes of breaks that it needs."""
 
 import pytest
 

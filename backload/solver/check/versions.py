@@ -1,8 +1,10 @@
 """Checks one version before it is published, and a whole history afterwards."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections import defaultdict, deque
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
+from itertools import chain
 
 from backload.solver.check.change import Change, Circumstances
 from backload.solver.check.faults import Fault, Rule, when
@@ -10,7 +12,7 @@ from backload.solver.check.firm import Commitment
 from backload.solver.check.fixed import crew_of, same_timeline
 from backload.solver.check.routes import RouteChecker
 from backload.solver.check.sequels import OutsideLinks
-from backload.solver.model import Key, Plan, Route, Scenario, Version
+from backload.solver.model import Consignment, Key, Plan, Route, Scenario, Version
 from backload.solver.travel import Roads
 
 
@@ -58,13 +60,14 @@ def check_history(
     scenario: Scenario, versions: Iterable[Version], plan: Plan, roads: Roads | None = None
 ) -> list[Fault]:
     """Each fault once, in the version that brought it in."""
-    checker = RouteChecker(scenario, roads)
     routes: dict[str, Route] = {}
     firm: dict[str, set[Commitment]] = {}
     faults: list[Fault] = []
     latest: datetime | None = None
-    for version in versions:
-        found = list(Change(checker, routes, version, Circumstances()).faults(firm))
+    for version, checker in _with_their_orders(scenario, list(versions), roads):
+        # Only people amend and cancel, and firmness does not bind them.
+        given = Circumstances(may_drop={load.key for load in version.former}, by_hand=bool(version.former))
+        found = list(Change(checker, routes, version, given).faults(firm))
         if latest and version.as_of < latest:
             found.append(Fault(Rule.HISTORY, None, f"It follows a later version, of {when(latest)}."))
         faults += (replace(fault, as_of=version.as_of) for fault in found)
@@ -77,6 +80,32 @@ def check_history(
         if not (name in routes and name in final and _agree(routes[name], final[name])):
             faults.append(Fault(Rule.HISTORY, name, "The history and the plan disagree about it."))
     return faults
+
+
+def _with_their_orders(
+    scenario: Scenario, versions: Sequence[Version], roads: Roads | None
+) -> Iterator[tuple[Version, RouteChecker]]:
+    """Each version, with a checker that has the orders as they were worded then."""
+    wordings: defaultdict[Key, deque[Consignment]] = defaultdict(deque)
+    for load in chain((load for version in versions for load in version.former), scenario.consignments):
+        wordings[load.key].append(load)
+
+    def as_now() -> RouteChecker:
+        loads = tuple(queue[0] for queue in wordings.values() if queue)
+        return RouteChecker(scenario.model_copy(update={"consignments": loads}), roads)
+
+    checker = as_now()
+    for version in versions:
+        carried = {key for route in version.changed for key in route.keys}
+        # One that stays on a route is judged by its new wording, and one that leaves by its old.
+        staying = [load.key for load in version.former if load.key in carried]
+        leaving = [load.key for load in version.former if load.key not in carried]
+        for key in staying:
+            wordings[key].popleft()
+        yield version, as_now() if staying else checker
+        for key in leaving:
+            wordings[key].popleft()
+        checker = as_now() if version.former else checker
 
 
 def _agree(one: Route, other: Route) -> bool:

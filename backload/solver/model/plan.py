@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from backload.solver.model.consignment import Key
+from backload.solver.model.consignment import Consignment, Key
 from backload.solver.model.fields import Instant, Model, is_none
 from backload.solver.model.location import Location
 
@@ -182,6 +182,8 @@ class Version(Output):
     as_of: Instant
     changed: tuple[Route, ...]
     removed: tuple[str, ...]
+    former: tuple[Consignment, ...] = Field((), exclude_if=operator.not_)
+    """The orders that it amends or takes out of the scenario, as they stood until then."""
 
     @classmethod
     def between(cls, before: Iterable[Route], after: Iterable[Route], as_of: datetime) -> Self:

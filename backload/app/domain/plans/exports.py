@@ -13,6 +13,7 @@ from pydantic import Field
 from pydantic_core import to_json
 from sqlalchemy import Subquery, func, select
 from sqlalchemy.dialects.postgresql import distinct_on
+from sqlalchemy.orm import aliased
 
 from backload.app.core.database import Json
 from backload.app.core.errors import RequestError
@@ -31,6 +32,7 @@ from backload.solver.model import Consignment, Interval, Lorry, Plan, Route, Sce
 
 T = TypeVar("T")
 _VERSIONS_PER_READ = 200
+_PLANNED = ("scheduled", "unscheduled")
 
 
 class PublishedPlan(Plan):
@@ -82,7 +84,7 @@ def scenario_at(tx: Transaction, number: int, *, latest_setup: bool = False) -> 
         .join(
             wording, (wording.consignment_id == ConsignmentRow.id) & (wording.revision == placed.c.revision)
         )
-        .where(placed.c.state.in_(("scheduled", "unscheduled")))
+        .where(placed.c.state.in_(_PLANNED))
         .order_by(ConsignmentRow.sequence)
     )
     consignments = [
@@ -90,8 +92,10 @@ def scenario_at(tx: Transaction, number: int, *, latest_setup: bool = False) -> 
         for content, carrier, received_at in found
     ]
     routes = [(Route.model_validate(body), revision) for body, revision in _routes_at(tx, number)]
-    days = setup.days_for(consignments, (route for route, _ in routes), None)
-    start = min((consignment.received_at for consignment in consignments), default=tx.now)
+    # The history's routes need their shifts too, though their loads have since been cancelled or amended.
+    ever = [*consignments, *(load for _, load in _former_orders(tx, 1, number))]
+    days = setup.days_for(ever, (route for route, _ in routes), None)
+    start = min((consignment.received_at for consignment in ever), default=tx.now)
     had_defaults = bool(version and version.default_shifts)
     setup = _with_retired_fleets(tx, setup, routes, had_defaults)
     setup = _with_retired_crews(tx, setup, routes)
@@ -113,7 +117,35 @@ def history_until(runtime: Runtime, number: int) -> Iterator[bytes]:
                 lines[change.version]["changed" if change.body else "removed"].append(
                     change.body or change.route_id
                 )
+            for version, load in _former_orders(tx, first, last):
+                lines[version].setdefault("former", []).append(load)
         yield b"".join(to_json(line) + b"\n" for line in lines.values())
+
+
+def _former_orders(tx: Transaction, first: int, last: int) -> Iterator[tuple[int, Consignment]]:
+    """Each planned order that one of these versions amended or took out of the plan, as it stood before."""
+    placed, before, wording = PlacementRow, aliased(PlacementRow), ConsignmentRevisionRow
+    earlier = (before.consignment_id == placed.consignment_id) & (before.version < placed.version)
+    was = (
+        select(before.revision, before.state)
+        .where(earlier)
+        .order_by(before.version.desc())
+        .limit(1)
+        .lateral()
+    )
+    found = tx.session.execute(
+        select(placed.version, wording.content, ConsignmentRow.carrier_id, ConsignmentRow.received_at)
+        .join_from(placed, was, was.c.state.in_(_PLANNED))
+        .join(ConsignmentRow, ConsignmentRow.id == placed.consignment_id)
+        .join(
+            wording, (wording.consignment_id == placed.consignment_id) & (wording.revision == was.c.revision)
+        )
+        .where(placed.version.between(first, last))
+        .where(placed.state.not_in(_PLANNED) | (placed.revision != was.c.revision))
+        .order_by(placed.version, ConsignmentRow.sequence)
+    )
+    for version, content, carrier, received_at in found:
+        yield version, Consignment.model_validate(content | {"carrier": carrier, "received_at": received_at})
 
 
 def _placements_at(number: int) -> Subquery:
