@@ -71,6 +71,8 @@ def check_row(row: Row, job: Job, findings: Findings) -> None:
         findings.query(f"year:{collection.day} {delivery.day}", text, delivery.closing, may_recur=False)
     elif days > _LONGEST_WAIT_DAYS:
         findings.notice("warning", row.number, "A delivery is four weeks or more after its collection.")
+    if job.stops[COLLECTION].fields["location"] == job.stops[DELIVERY].fields["location"]:
+        findings.notice("warning", row.number, "A job is delivered where it is collected.")
     for side, stop in job.stops.items():
         _check_place(row, side, stop.fields["location"], findings)
     _check_load(row, job, findings)

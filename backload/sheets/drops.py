@@ -88,9 +88,9 @@ class DropReader:
         if not (cell and weight and pallets) or any(load.weight_kg != weight for load in loads):
             return loads
         is_same_count = len({load.pallets for load in loads}) == 1
-        if is_same_count or not (
-            _OF_THE_JOB & set(words_of(cell.column.heading)) or weight * len(rows) > _HEAVIEST_LOAD_KG
-        ):
+        says_so = _OF_THE_JOB & set(words_of(cell.column.heading))
+        # Two drops may weigh the same by chance.
+        if is_same_count or not (says_so or len(rows) > 2 or weight * len(rows) > _HEAVIEST_LOAD_KG):
             return loads
         if self.findings.ask(_TOTALS, cell) != "job":
             return loads

@@ -17,7 +17,7 @@ T = TypeVar("T")
 
 _MOST_SAMPLES = 4
 _AS_READ = {"columns": "Plan by the columns", "hold": "Hold it back, to be corrected"}
-_ALWAYS = {"always": "Plan by the columns, and do not ask about this again"}
+_ALWAYS = {"always": "Plan it, and never ask this again"}
 
 
 class Cell(NamedTuple):

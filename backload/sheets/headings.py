@@ -40,9 +40,11 @@ _OF_A_VISIT = "date day time from to by at earliest latest after duration servic
 _WHEN = "date day time due planned must at job order stops"
 _COUNT = "pallets number quantity spaces size positions"
 _LOAD = "load order consignment job shipment line item goods planned max approx value"
-_LOAD += " measure how many what delivery booking uk standard advised declared carried out"
+_LOAD += " measure how many what delivery booking uk standard demand advised declared carried out"
 _LOAD += " description shipping shipped loaded ordered due"
 _RULES = [
+    _Rule("reference", "sales order", _NUMBER, rank=4),
+    _Rule("unit", "quantity type"),
     # The office's own records, whatever else the heading says.
     _Rule("weight", "actual weight", "gross total"),
     _Rule("actual_pallets", "actual pallets|spaces", "number quantity total"),
@@ -51,7 +53,9 @@ _RULES = [
         "invoice|billing|payer|created|creation|entered|entry|insert|timestamp|modified|updated|amended|changed",
         "*",
     ),
-    _Rule("own", "printed|exported|received|raised|placed|taken|actual|pod|signed|expiry|bbe|best", "*"),
+    _Rule(
+        "own", "printed|exported|received|raised|placed|taken|actual|ata|atd|pod|signed|expiry|bbe|best", "*"
+    ),
     _Rule(
         "own", "exchange|returned|returnable|empty|empties|tare|vat|payment|paid|chargeable|volumetric", "*"
     ),
@@ -65,7 +69,9 @@ _RULES = [
     _Rule("price", "price|amount", "total job order net gross value haulage freight", rank=2),
     _Rule("price", "sales|job|haulage|freight value|amount", "total net", rank=1),
     _Rule("own", "price|cost|margin|surcharge|currency", "*"),
-    _Rule("status", "status", "job order load consignment shipment booking current code description name"),
+    _Rule(
+        "status", "status", "job sales order load consignment shipment booking current code description name"
+    ),
     _Rule("status", "status overall|fulfillment|fulfilment", "order"),
     _Rule("status", "status", loosely=True),
     _Rule("cancelled", "cancelled|hold|held", "job order flag credit at date"),
@@ -107,7 +113,7 @@ _RULES = [
     _Rule("loads", "loads|trips|lorries|trucks|vehicles", "number quantity due"),
     _Rule("metres", "ldm", "total"),
     _Rule("unit", "unit|packaging|package|pack", "type measure quantity handling"),
-    _Rule("quantity", "quantity|units|lifts|hu|hus", f"total handling number {_LOAD}"),
+    _Rule("quantity", "quantity|units|packs|lifts|hu|hus", f"total handling number {_LOAD}"),
     # A stop.
     _Rule("postcode", "postcode", "name address full customer town", loosely=True),
     _Rule("lat", "lat", "name address gps geo"),
@@ -163,7 +169,9 @@ _RULES = [
         "miles|mileage|km|distance|volume|cube|cbm|m3|length|width|height|week|month|year|zone|region",
         "*",
     ),
-    _Rule("other", "route|run|trip|line|item|sku|code|number|reference|value|driver|reg|registration", "*"),
+    _Rule(
+        "other", "route|run|leg|trip|line|item|sku|code|number|reference|value|driver|reg|registration", "*"
+    ),
     _Rule("other", "cases|cartons|boxes|items|pieces|pcs|parcels|packages|litres|bay|dock|door|depot", "*"),
 ]
 _COMPILED = [

@@ -1,5 +1,6 @@
 """A drop's weight and pallets, from whichever columns give them."""
 
+import re
 from dataclasses import dataclass, replace
 from math import ceil
 
@@ -30,6 +31,7 @@ _SHARES = {"half_pallets": 0.5, "quarter_pallets": 0.25, "double_pallets": 2}
 _TRAILER_METRES = 13.6
 _CUBIC_METRES = 3.4
 """Of a trailer, over one pallet space."""
+_COUNTED = re.compile(r"([0-9]{1,2}) ?(?:x )?(?:plts?|pallets?)\b", re.IGNORECASE)
 _EMPTY_PALLET_KG = 5
 _LOAD = Ask(
     "load",
@@ -131,7 +133,7 @@ class LoadReader:
             if (spaces := _spaces_suggested(cells)) > pallets:
                 pallets, rate = (
                     spaces,
-                    f"as a full load if it is called one, or at {_CUBIC_METRES} m³ a space",
+                    f"from the words for the load, or at {_CUBIC_METRES} m³ a space",
                 )
             self.findings.notice("default", row, f"With no number of pallets, it is estimated {rate}.")
         elif weight is None or pallets is None:
@@ -254,6 +256,8 @@ def _spaces_suggested(cells: Cells) -> float:
         words = set(words_of(cell.column.heading))
         if cell.text.lower() in ("ftl", "full load"):
             return FULL_LOAD_PALLETS
+        if cell.column.field == "description" and (count := _COUNTED.match(cell.text)):
+            return min(int(count[1]), FULL_LOAD_PALLETS)
         if words & {"m3", "m³", "cbm"} or words in ({"cube"}, {"volume"}):
             volume = number_in(cell.value) or 0
             spaces = ceil(volume / _CUBIC_METRES) if volume < 120 else 0  # any more is in another unit

@@ -6,16 +6,19 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 from backload.sheets.cells.amounts import unit_named
+from backload.sheets.cells.dates import WEEKDAY
 from backload.sheets.cells.places import POSTCODE
 from backload.sheets.cells.remarks import DAY_NAMED, Clause, clauses_of
 from backload.sheets.cells.statuses import MAY_BE_OFF, standing_of
-from backload.sheets.columns.column import OWN
+from backload.sheets.cells.words import stop_type
+from backload.sheets.columns.column import OWN, Column
 from backload.sheets.files.grid import Sheet, Value, letter_of, text_of
 from backload.sheets.findings import filled
 from backload.sheets.limits import MAX_REMARKS, too_large
 from backload.sheets.rows import Remark, Row
 from backload.sheets.schemas import SkippedRows
 from backload.sheets.tables import Table
+from backload.sheets.vocabulary import DELIVERY
 
 _WEIGHTS_IN = re.compile(
     r"\b(?:all )?(?:weights?|wts?)\b[a-z ]{0,20}?(?: in |: ?| ?\()(\w+)\)?", re.IGNORECASE
@@ -34,6 +37,7 @@ _SENTENCE = re.compile(
     re.IGNORECASE,
 )
 """A line with none of these is a heading, whose dates and places are only the report's own."""
+_FOR_A_DAY = re.compile(rf"\b(?:deliveries|collections|loads|jobs) for (?:{WEEKDAY}|[0-9])", re.IGNORECASE)
 _COLOUR = "(?:red|yellow|green|amber|orange|blue|grey|pink|bold|italics?|shaded|highlighted)"
 _OF_THE_WHOLE_SHEET = re.compile(
     rf"\b{_COLOUR}\b(?= ?[=:-]| (?:rows?|jobs?|lines?|are|is|means?)\b)|\bin {_COLOUR}\b"
@@ -48,6 +52,10 @@ _ORIGIN = re.compile(
 _NOT_CURRENT = re.compile(
     r"\b(?:old|archived?|history|example|sample|template|copy|backup|last|previous|test)\b"
 )
+_SORTS = re.compile(
+    r"north|south|east|west|midlands|scotland|wales|local|region|area|zone|route|run|cont|our|own"
+)
+_IN_DOUBT = Clause("", is_doubtful=True)
 _WORD = re.compile(r"\w[\w/-]*")
 
 
@@ -74,13 +82,28 @@ def origins_of(rows: list[Row], skipped: Sequence[SkippedRows], sheet: Sheet) ->
         for each in skipped
         if each.reason in ("title", "note") and (found := _ORIGIN.match(_text(sheet.rows[each.first])))
     }
+    columns = [
+        cell.column for row in rows[:1] for cell in row.cells.values() if _is_origin(cell.column, rows)
+    ]
     origins, above, by_number = {}, "", {row.number: row for row in rows}
     for number in sorted([*lines, *by_number]):
         above = lines.get(number, above)
         cells = filled(by_number[number].cells, OWN) if number in by_number else []
-        if origin := next((cell.text for cell in cells if cell.column.hint == "origin"), above):
+        if origin := next((cell.text for cell in cells if cell.column in columns), above):
             origins[number] = origin
     return origins
+
+
+def _is_origin(column: Column, rows: list[Row]) -> bool:
+    """A retailer's depots are where the goods go, and then each goes with one place."""
+    if column.hint != "origin" or not column.varies or column.heading.lower() not in ("depot", "dc"):
+        return column.hint == "origin"
+    places = (f"{DELIVERY}_postcode", f"{DELIVERY}_address")
+    pairs = {
+        (row.cell(column).value, *(c.value for n, c in row.cells.items() if n.startswith(places)))
+        for row in rows
+    }
+    return len(pairs) > len({pair[0] for pair in pairs})
 
 
 def add_remarks(
@@ -120,6 +143,14 @@ def add_remarks(
                 )
                 above = runs[at - 1][-1:] if at and not is_heading else []
                 concerned = [by_number[each] for each in (*above, *runs[at + 1])]
+            if (
+                table.row < number
+                and at < len(runs) - 1
+                and _is_a_bare_heading(text, by_number[runs[at + 1][0]])
+            ):
+                remark = Remark("A line among the jobs", text, "lines among the jobs", (_IN_DOUBT,))
+                for each in runs[at + 1]:
+                    by_number[each].remarks.append(remark)
             add(f"Row {number}", text, concerned, is_title=number < table.row)
     for text in sheet.text_boxes[:MAX_REMARKS]:
         add("A text box", text, rows, is_title=True)
@@ -144,21 +175,41 @@ def _remark(
     """None if there is nothing in it to check."""
     if standing_of(text) and not re.search("[0-9]", text):
         return None  # such a heading is obeyed
-    said = _WEIGHTS_IN.sub(lambda it: "" if unit_named(it[1]) == unit else f"{it[0]}?", text[:2000])
+    said = _WEIGHTS_IN.sub(
+        lambda it: "" if unit_named(it[1]) in (None, unit or "kg") else f"{it[0]}?", text[:2000]
+    )
     said = _BOILERPLATE.sub(" ", said).lower()
     clauses: Sequence[Clause] = clauses_of(said)
-    if is_title and not is_aimed and not _SENTENCE.search(said):
+    is_for_a_day = _FOR_A_DAY.search(text) and not re.search(r" (?:-|to|and|&) \w*[0-9]|-\w{3}\b", text)
+    if is_title and not is_aimed and not is_for_a_day and not _SENTENCE.search(said):
         bare = re.sub(
-            r"\b(?:revised|amended|january|february|april|july|\w+ber)\b", " ", DAY_NAMED.sub(" ", said)
+            r"\b(?:revised|amended|planning|night|january|february|april|july|\w+ber)\b",
+            " ",
+            DAY_NAMED.sub(" ", said),
         )
         clauses = [each._replace(loads=()) for each in clauses_of(POSTCODE.sub(" ", bare))]
     if _ORIGIN.match(said) and (code := POSTCODE.search(said)):
         clauses = clauses_of(code[0])  # the rest is its address
     is_another_job = not is_title and any(each.loads for each in clauses)
     if is_aimed or is_another_job or MAY_BE_OFF.search(said) or _OF_THE_WHOLE_SHEET.search(said):
-        clauses = [*clauses, Clause("", is_doubtful=True)]
+        clauses = [*clauses, _IN_DOUBT]
     topic = text if _SENTENCE.search(said) else DAY_NAMED.sub("", text.lower())  # as tomorrow's will be
     return Remark(where, text, topic, tuple(clauses)) if clauses else None
+
+
+def _is_a_bare_heading(text: str, below: Row) -> bool:
+    """Whether a few words head some jobs, and nothing shows that they only sort them."""
+    words = text.lower().strip(" *-=")
+    if not re.fullmatch(r"[a-z&']+(?: [a-z&']+){0,3}", words) or words in _text(below.values).lower():
+        return False
+    is_known = (
+        _ORIGIN.match(words)
+        or standing_of(words)
+        or stop_type(words)
+        or DAY_NAMED.search(words)
+        or _SORTS.search(words)
+    )
+    return not is_known and not any(each.is_doubtful or each.hours for each in clauses_of(words))
 
 
 def _text(cells: list[Value]) -> str:

@@ -10,13 +10,14 @@ from typing import Any, NamedTuple
 from backload.sheets.cells import BadCell
 from backload.sheets.cells.dates import WEEKDAYS, DateStyle, leading_date
 from backload.sheets.cells.places import POSTCODE, is_far_from
-from backload.sheets.cells.remarks import DAY_NAMED, Clause, Hours, clauses_of
+from backload.sheets.cells.remark_words import IN_NO_NAME
+from backload.sheets.cells.remarks import DAY_NAMED, TOWARDS, Clause, Hours, clauses_of
 from backload.sheets.cells.statuses import MAY_BE_OFF
 from backload.sheets.cells.time_words import read_time_words
 from backload.sheets.cells.times import DAY, NOON
 from backload.sheets.cells.words import is_nothing, yes_or_no
 from backload.sheets.columns.column import OWN, PALLETS, Column
-from backload.sheets.files.grid import shortened
+from backload.sheets.files.grid import Value, shortened
 from backload.sheets.findings import Cell, Findings, plain
 from backload.sheets.office import Office
 from backload.sheets.rows import Row
@@ -28,10 +29,10 @@ _CUE = re.compile(
     r"|until|till?|from|not|closed|shut|go|goes|it):? )$"
 )
 _TO_A_TOWN = re.compile(
-    r"\b(?:to|from|at|in|ex|then|their)(?= ([a-z-]+(?: (?:on|upon) [a-z]+| keynes| albans)?)\b"
+    rf"{TOWARDS}(?= ([a-z-]+(?: (?:on|upon) [a-z]+| keynes| albans)?)\b"
     r"(?! (?:road|rd|street|st|lane|way|house|building|suite|room|office|area)))"
 )
-_ADDED = re.compile(rf"(?:[(*]| - |{POSTCODE.pattern}(?=.*[a-z]{{3}}))([^)*]+)|(\?)", re.IGNORECASE)
+_ADDED = re.compile(rf"(?:[(*]| - |{POSTCODE.pattern}(?=.{{0,20}}[a-z]{{3}}))([^)*]+)|(\?)", re.IGNORECASE)
 """A firm, a street or a product may be named after anything, so only what is added to the name counts."""
 _MAY_ADD = re.compile(r"[(*?]| - |[0-9][a-zA-Z]{2}\W+\w")
 _STACKED = re.compile(r"([0-9]{1,3}) ?\(([0-9]{1,3}) (?:dbl|double|stack)", re.IGNORECASE)
@@ -63,8 +64,7 @@ class RemarkChecker:
 
     def check(self, row: Row, job: Job) -> None:
         for name, cell in row.cells.items():
-            value, column = cell.value, cell.column
-            if value and (column.may_remark or (isinstance(value, str) and _MAY_ADD.search(value))):
+            if cell.value and (cell.column.may_remark or _may_hold_a_remark(cell.value)):
                 self._check_cell(name, cell, job)
         for remark in row.remarks:
             if what := self._difference(remark.clauses, job):
@@ -87,7 +87,7 @@ class RemarkChecker:
         self.findings.query(f"differs:{plain(topic)}", f"{said}, {why}.", about)
 
     def _difference(self, clauses: Sequence[Clause], job: Job) -> str | None:
-        for clause in clauses:
+        for clause in (each for each in clauses if each.can_be_checked):
             windows = [job.stops[side].window for side in clause.sides or SIDES]
             timed = job.stops[COLLECTION if clause.sides == (COLLECTION,) else DELIVERY].window
             if any(self._is_another_time(hours, timed) for hours in clause.hours):
@@ -139,6 +139,12 @@ class RemarkChecker:
 
 
 @lru_cache(maxsize=8192)
+def _may_hold_a_remark(value: Value) -> bool:
+    """A quick test, which spares most cells the full one."""
+    return isinstance(value, str) and bool(_MAY_ADD.search(value) or IN_NO_NAME.search(value))
+
+
+@lru_cache(maxsize=8192)
 def _clauses(text: str, name: str, column: Column) -> tuple[Clause, ...]:
     """Those of a cell, each with the sides that it or its column speaks of."""
     if name.startswith(OWN) and column.may_remark and yes_or_no(text) and not text.isdecimal():
@@ -150,8 +156,14 @@ def _clauses(text: str, name: str, column: Column) -> tuple[Clause, ...]:
     ):
         return ()
     elif not column.may_remark:
-        is_timed = name.endswith(("date", "time", "_from", "_to", "booked", "hours", "status"))
-        text = "" if is_timed else ";".join(map("".join, _ADDED.findall(text)))
+        is_timed = name.endswith(("date", "time", "_from", "_to", "booked", "hours", "status", "service"))
+        text = (
+            ""
+            if is_timed
+            else text
+            if IN_NO_NAME.search(text)
+            else ";".join(map("".join, _ADDED.findall(text)))
+        )
     own = tuple(side for side in SIDES if name.startswith(side)) or tuple(
         side for side in SIDES if side in words_of(column.heading)
     )

@@ -14,7 +14,7 @@ from backload.sheets.timing import IN_A_LEVEL
 _FEATURES = {
     name: re.compile(spellings)
     for name, spellings in {
-        "tail lift": r"tail ?lift|^t ?l(?:ift)?$",
+        "tail lift": r"tail ?lift|lift ?gate|^t ?l(?:ift)?$",
         "adr": r"\badr\b|\bhaz|dangerous|^dg$|^un (?:no|number)$|\bun ?[0-9]{4}\b",
         "frozen": r"froz|freez",
         "chilled": r"chill",

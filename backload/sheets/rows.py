@@ -25,6 +25,7 @@ from backload.sheets.vocabulary import COLLECTION, DELIVERY
 _TOTAL = re.compile(
     r"\b(?:sub|grand)?totals?\b|^sum\b|^[0-9]+ (?:jobs|orders|loads|rows|records)$", re.IGNORECASE
 )
+_SUBTOTAL = re.compile(r"(?:order|job|load|sub|grand)[ -]?totals?:?", re.IGNORECASE)
 _PLACE_OR_TIME = re.compile(
     rf"date|(?:{COLLECTION}|{DELIVERY})_(?:postcode|lat|lon|(?:end_)?date|time|from|to)(?:@.*)?"
 )
@@ -215,6 +216,8 @@ def _reason_to_skip(
     filled = {name: text for name, text in own.items() if not _RULE.fullmatch(text)}
     if sum(value != "" and value == heading for value, heading in zip(values, headings, strict=False)) > 2:
         return "headings"
+    if any(isinstance(each, str) and _SUBTOTAL.fullmatch(each) for each in values):
+        return "total"
     if len(values) - values.count("") > 3 and any(
         POSTCODE.search(each) for each in values if isinstance(each, str)
     ):

@@ -10,7 +10,7 @@ from backload.sheets.cells.time_words import Part, Said, read_time_words, read_w
 from backload.sheets.cells.times import DAY, NOON, When
 from backload.sheets.findings import Ask, Cell, Cells, Findings
 from backload.sheets.headings import ZONES
-from backload.sheets.vocabulary import COLLECTION, words_of
+from backload.sheets.vocabulary import COLLECTION, DELIVERY, words_of
 
 TIME_PARTS = ("date", "end_date", "time", "from", "to", "booked")
 MIDNIGHT = timedelta(0)
@@ -253,7 +253,7 @@ class TimingReader:
 
 def _hours_in_a_level(text: str) -> Hours | None:
     found = IN_A_LEVEL.search(text)
-    return Hours(found[0]) if found else None
+    return Hours(found[0]) if found else hours_in_a_note(text, DELIVERY, is_own=True)
 
 
 def _booked_first(found: dict[str, Said]) -> dict[str, Said]:

@@ -48,7 +48,9 @@ def read_title(lines: Iterable[list[Value]], style: DateStyle) -> Title:
         text = " ".join(text_of(cell) for cell in cells if cell != "").lower()[:300]
         sides = {
             stop_type(word)
-            for word in re.findall("collections|deliveries|pickups|drops|returns|inbound", text)
+            for word in re.findall(
+                "collections|deliveries|pickups|drops|returns|inbound|outbound|backloads", text
+            )
         }
         side = sides.pop() if len(sides) == 1 else side
         standing = standing_of(re.sub(r"\b(?:jobs|orders|loads)\b|(?<=quote)s", "", text)) or standing

@@ -79,3 +79,7 @@ def test_an_items_weight_is_multiplied_by_the_quantity():
 )
 def test_signs_and_addresses_in_a_note_are_no_question(words):
     assert orders(text(table({"Notes": words})))[0].deliveries[0].notes == words
+
+
+def test_a_mistyped_postcode_is_not_a_time():
+    assert asked(text(table({"Del Postcode": "LS1 4AM"}))) == []

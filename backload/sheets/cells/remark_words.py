@@ -8,7 +8,8 @@ _TO_THE_NEXT_POINT = r"(?:(?! (?:and|&|now|as|to say|re|about|must|needs?|wants?
 HARMLESS = re.compile(
     r"\b(?:if|when|unless) (?:no ?(?:one|body|answer|reply)|lost|late|running late|delayed|closed|shut|out\b"
     r"|any |there (?:is|are) |(?:a )?problem|unable|un(?:manned|attended)|not in\b|wet|rain).*"
-    r"|\b(?:ring|call|phone|tel|text|email|contact|notify|advise|pre-?alert|ordered|invoiced?|pods?|was|bbe"
+    r"|\b(?:ring|call|phone|tel|text|email|contact|notify|(?<!to )advise|pre-?alert|ordered|invoiced?"
+    r"|pods?|was|bbe"
     rf"|expir\w+|best before|use by|exchange|empt(?:y|ies)|paperwork|printed|generated)\b{_TO_THE_NEXT_POINT}"
     r"|\b(?:return|swap|sign|collect)\w* (?=(?:the |all |any |[0-9]+ )?(?:signed|empt|pod|paperwork))"
     r"(?:the |all |any |[0-9]+ )?"
@@ -19,7 +20,7 @@ HARMLESS = re.compile(
     r"|\b[0-9]+(?:st|nd|rd|th) (?:floor|left|right|exit|gate|unit|turning|drop|on the)"
     r"|\b[0-9]+(?: ?- ?[0-9]+)? ?(?:m|mm|cm|ft|mins?|minutes|miles?|yards|mph|c|deg\w*|%|°c?)"
     r"(?!\w| long| length| wide)"
-    r"|\b(?:turn|left|right)\b.*\b(?:left|right|gate|entrance|lane|road)\b"
+    r"|\b(?:turn|left|right)\b.{0,60}\b(?:left|right|gate|entrance|lane|road)\b"
     r"|\b(?:via|also)(?= (?:\w+ ){0,3}(?:gate\w*|entrance|door|road|rd|lane|weighbridge|bay|reception))"
     r"|\bawaiting (?:d[ei]spatch|collection|delivery|planning)|\bto be (?:deliver|collect)ed"
     r"|\b(?:must|will|can|should) be (?:deliver|collect)ed|\bno returns|\breturns (?:centre|dep)\w*"
@@ -32,7 +33,8 @@ CHANGE = re.compile(
 )
 """Beside a day, time or load, these are settled by checking that."""
 ADDS = re.compile(
-    r"(?<![^ ])\+ ?[0-9]{1,2}\b(?! ?[0-9(+])|\b(?:extra|more|plus|add|added|additional|another)\b"
+    r"(?<![^ ])\+ ?[0-9]{1,2}\b(?! ?[0-9(+]|$)"
+    r"|\b(?:extra|more|plus|add|added|additional|another)\b"
 )
 DOUBTFUL = re.compile(
     "|".join(
@@ -45,6 +47,8 @@ DOUBTFUL = re.compile(
             r"|on stop|credit stop|ignore|disregard|scrapped|scrub\w*|pulled|binned|removed|supersed\w+"
             r"|replac(?:es|ed)|dup(?:e|licated?)?|dummy|test (?:order|job|only)|forecast|enquiry"
             r"|leave (?:this|it|off|out|for now|until|till?)|(?:take|taken|knock|is|it'?s) off|stood down"
+            r"|rejected|refused|to advise|do not use"
+            r"|chas(?:e|ing)|doubled|(?<=[0-9] )(?:old|xx+)$"
             r"|in error|mistake|failed|credit|check (?:with|first|if)|query|planning|running late"
             r"|no (?:stock|go|longer)|out of stock|back ?order\w*|ex[ -]?works|exw"
             r"|(?:not|n'?t) (?:yet|ready|needed|required|wanted|ours|happening|running|available|for us)"
@@ -64,7 +68,8 @@ DOUBTFUL = re.compile(
             r"(?:next|following|this|last) (?:week|wk|month)|w/c|week (?:commencing|[0-9]+)|weekends?"
             r"|bank holiday|easter|christmas|tonight|evenings?|(?:over)?nights?|out of hours|first thing"
             r"|lunch\w*|(?:day|days|week) (?:before|after|earl\w+|late\w*)|half day"
-            r"|(?:early|late) (?:del|coll|tip|start|finish|clos)\w*|(?:clos|shut|finish)\w* early(?!.*days)"
+            r"|(?:early|late) (?:del|coll|tip|start|finish|clos)\w*|(?:clos|shut|finish)\w* early(?!.{0,20}days)"
+            r"|^(?:24|48|72) ?h(?:ou)?rs?(?: service| del\w*)?$"
             rf"|{WEEKDAY}/{WEEKDAY}|fortnightly|monthly"
             r"|january|february|april|july|september|october|november|december",
             # How much.
@@ -80,7 +85,7 @@ DOUBTFUL = re.compile(
 STATEMENT = re.compile(
     r"\b(?:it|it'?s|this|these|them|they|we|cust(?:omer)? (?:has|is|not)|(?:does|did|has|have|is|wo|ca)n'?t"
     r"|wants?|says|told|rang|phoned|took|same as|half|rest|some|other|again|anymore|last|with [a-z]+s$"
-    r"|not \w+ed(?<!attended)|closed|shut|collect\w* from)\b"
+    r"|not \w+ed(?<!attended)|deliver to .{1,40} not|closed|shut|collect\w* from)\b"
 )
 """A driver's instructions are orders, or speak of the site. Any other statement is news of the job."""
 ON_SITE = re.compile(
@@ -90,3 +95,11 @@ ON_SITE = re.compile(
     r"|on site)\b"
 )
 NO_STACKING = re.compile(r"\b(?:not|no|non|don'?t|never)[ -](?:be )?(?:double[ -]?)?stack\w*")
+
+IN_NO_NAME = re.compile(
+    r"(?<![0-9] )(?<![0-9][a-z] )\b[0-9]{1,2} ?[ap]m\b"  # not the end of a mistyped postcode
+    r"|[0-9]:[0-5][0-9]|\b(?:mornings|afternoons|provisional|on stop|do not|closed|shut"
+    r"|(?:[ap]m|morning|afternoon|days?) only|deliver (?:before|after|by|on))\b|[0-9] (?:old|dup|xx+)$",
+    re.IGNORECASE,
+)
+"""A name, an address or a reference that has one of these holds a remark as well."""

@@ -31,6 +31,9 @@ _SIDE_WORDS = {
 }
 _AGAINST = re.compile(r"\b(?:no|not|never|except|avoid|closed|shut|cannot|can'?t|don'?t|won'?t|nobody)\b")
 
+TOWARDS = r"\b(?:to|from|at|in|ex|then|their)"
+"""The words after which a town's name is likely to be a place that the job goes to."""
+_MAY_NAME = re.compile(rf"{TOWARDS} |(?:next|same)[ -]?day")
 _CLOCK = r"(?:[0-9]{1,2}(?:[:.][0-5][0-9])? ?[ap]m\b|[0-9]{1,2}:[0-5][0-9])"
 _PACKED = re.compile(r"(?<![\w/.£#])([01][0-9]|2[0-3])[.]?([0-5][05])(?: ?hrs|\b(?! ?(?:kg|mm|x|[0-9/])))")
 _SPEAKS_OF_TIME = re.compile(
@@ -42,7 +45,8 @@ _HOUR = r"(?:[1-9]|1[0-9]|2[0-3])(?:\.[0-5][05])?(?![\w/.:]| (?:plt|pallet|day|h
 _MOMENT = rf"(?:{_CLOCK}|{_HOUR})"
 _TIMES = re.compile(
     rf"\b(?:(?P<from>{_MOMENT}) ?(?:-|to|till?|until) ?(?P<to>{_CLOCK})"
-    rf"|(?:between|open|opens|hours|hrs|closed|shut|lunch|goods in|only|deliver\w*|collect\w*|tip|from|fri)"
+    rf"|(?:between|avoid|open|opens|hours|hrs|closed|shut|lunch|goods in|only|deliver\w*|collect\w*"
+    r"|tip|from|fri)"
     rf":? (?P<opens>{_MOMENT}) ?(?:-|to|till?|until|and|&) ?(?P<closes>{_MOMENT})"
     rf"|(?P<cue>pre|by|before|b4|until|till?|(?:clos|shut|finish)\w*(?: at)?|later than|after|from|opens?"
     rf"(?: at)?|ready(?: at)?|earlier than|(?:re)?book\w*(?: in)?(?: for| at)?|appt|timed|slot|at"
@@ -56,7 +60,8 @@ _BEGINS_THEN = re.compile("after|from|open|ready|later")
 DAY_NAMED = re.compile(
     rf"(?<![\w/.:-])(?:(?P<range>{WEEKDAY} ?(?:-|to) ?{WEEKDAY})"
     r"|(?P<name>(?:mon|tues|wednes|thurs|fri|satur|sun)day|tues?|weds?|thu(?:rs?)?|fri)(?P<plural>s)?\b"
-    r"|(?P<sure>tomorrow|tmrw|[0-9]{1,4}[/.-][0-9]{1,2}[/.-][0-9]{2,4}\b|[0-3][0-9]/[01][0-9]\b"
+    r"|(?P<sure>tomorrow|tmrw|[0-9]{1,4}(?P<mark>[/.-])[0-9]{1,2}(?P=mark)[0-9]{2,4}\b"
+    r"|[0-3][0-9]/[01][0-9]\b"
     r"|[0-9]{1,2}(?:st|nd|rd|th)? (?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec))"
     rf"|(?:{WEEKDAY}|today|[0-9]{{1,2}}/[0-9]{{1,2}}|(?:the )?[0-9]{{1,2}}(?:st|nd|rd|th))"
     r"(?=$| (?:[ap]m|only|at|by|pre|or|and|not|now|instead|please|del|coll|[0-9])))"
@@ -88,6 +93,7 @@ class Clause(NamedTuple):
     is_addition: bool = False
     is_doubtful: bool = False
     """It has a word that could change the job, and that no check will settle."""
+    can_be_checked: bool = False
 
 
 @lru_cache(maxsize=8192)
@@ -133,6 +139,7 @@ def _clause(text: str) -> Clause:
         is_change,
         is_addition,
         bool(DOUBTFUL.search(rest)) or (is_news and not is_checked) or (is_addition and not loads),
+        bool(is_checked or days or _MAY_NAME.search(text)),
     )
 
 

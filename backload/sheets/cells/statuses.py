@@ -21,12 +21,13 @@ _STANDINGS: dict[Standing, re.Pattern[str]] = {
         rf"(?:(?:job|order|load) )?(?:{CANCELLED.pattern}|rejected|declined)(?: by \w+)?"
     ),
     "waiting": re.compile(
-        r"quot(?:e|ed|ation)(?: only)?|enquiry|draft|(?:on |credit )?(?:hold|stop)|held|postponed"
+        r"quot(?:e|ed|ation)(?: only)?|enquir(?:y|ies)|draft|(?:on |credit )?(?:hold|stop)|held|postponed"
         r"|no go|do not \w+"
     ),
     "done": re.compile(r"delivered|completed?|closed|done|invoiced|pod(?: received)?|in transit|collected"),
     "live": re.compile(
-        r"(?:un|part )?(?:planned|allocated|assigned|scheduled)|booked(?: in)?|confirmed|new|open|live"
+        r"(?:un|part )?(?:planned|allocated|assigned|scheduled)|booked(?: in)?|confirmed"
+        r"|new|open(?: order)?|live"
         r"|ready(?: to \w+| for \w+)?|accepted|released|approved|firm|amended|updated|changed|created|entered"
         r"|active|ok|tendered|unfulfilled|processing|picking|outstanding"
         r"|(?:pending|awaiting) (?:fulfill?ment|shipment|d[ei]spatch)"

@@ -17,7 +17,7 @@ _NOTHING = re.compile(
     re.IGNORECASE,
 )
 _DITTOS = {'"', "''", '""', "\u201c", "\u201d", "\u3003", "ditto", "do.", "as above", "same", "same as above"}
-_SHORT_SIDES = dict.fromkeys(("c", "p", "l", "load", "in", "inbound", "returns"), COLLECTION)
+_SHORT_SIDES = dict.fromkeys(("c", "p", "l", "load", "in", "inbound", "returns", "backloads"), COLLECTION)
 _SHORT_SIDES |= dict.fromkeys(("d", "u", "drops", "out", "outbound"), DELIVERY)
 _EXCEL_DIGITS = 1e15
 _SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]+)?E\+[0-9]+", re.IGNORECASE)

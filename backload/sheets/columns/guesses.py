@@ -145,6 +145,12 @@ def _check_own(guess: Guess) -> None:
         _by_cells(guess)
     elif is_timed and guess.side and words & {"amended", "changed", "updated"}:
         guess.ask_side("date" if cells.are_days else "time")
+    elif (
+        words & {"amended", "changed", "updated"}
+        and cells.are_numbers
+        and (load := words & {"pallets", "weight"})
+    ):
+        guess.ask(*sorted(load))
     else:
         guess.kind = OWN
 
@@ -286,7 +292,7 @@ def _check_other(guess: Guess) -> None:
     elif kind == "weight" and not guess.sure and not cells.are_weights:
         guess.ask(*(("weight",) if guess.unit else ("weight:kg", "weight:t")), "weight_each")
     elif kind == "pallets" and not guess.sure and not cells.are_pallets:
-        guess.ask("pallets")
+        guess.ask("pallets", *(() if {"extra", "additional"}.isdisjoint(guess.words) else ("more_pallets",)))
     elif kind == "unit" and cells.are_numbers:
         guess.kind = "quantity"
     elif kind == "unit" and not any(map(unit_named, cells.texts)) and cells.mostly(pallet_size):

@@ -25,7 +25,7 @@ from backload.sheets.vocabulary import COLLECTION, SIDES, without_table_name
 
 LOAD = ("weight", "more_weight", "item_weight", "quantity", *PALLETS)
 _NOT_THE_LOAD = {"tare", "price", "cost", "height", "code", "reference", "exchange", "returned", "empty"}
-_REVISED = re.compile(r"revised|amended|changed|updated|rebooked|\bnew\b", re.IGNORECASE)
+_REVISED = re.compile(r"revised|amended|changed|updated|rebooked|confirmed|\bnew\b", re.IGNORECASE)
 _DOCKET_RANK = 6
 """A vaguer reference than this, such as "Delivery No", gives way to the customer's."""
 _MATTER = ("postcode", "lat", "lon", "reference", *TIMES, *LOAD)
@@ -67,9 +67,6 @@ class Layout:
     def has_a_column_a_day(self) -> bool:
         days = [index for index in self.doubts if re.match(WEEKDAY, self.columns[index].heading.lower())]
         return sum("pallets" in self.doubts[index] for index in days) > 1
-
-    def has_place(self, side: str) -> bool:
-        return any(f"{side}_{part}" in self.given for part in PLACES)
 
 
 def column_ids(headings: Sequence[str]) -> list[str]:

@@ -17,11 +17,12 @@ _SIZES = ("half_pallets", "quarter_pallets", "double_pallets")
 _OTHER_SIZES = re.compile(r"\b(?:micro|mini|lite|light|euro|double|large|small|[fhq])s?\b", re.IGNORECASE)
 _MAY_COUNT_THE_LOAD = {"number", "load", "size", "total"}
 _TEMPERATURE = re.compile(r"amb(?:ient)?|chill(?:ed)?|frozen|fridge")
-_FEATURE = re.compile(r"tl|tail[ -]?lift|adr|hiab|moffett|chill(?:ed)?|frozen|fridge")
+_FEATURE = re.compile(r"tl|tail[ -]?lift|lift ?gate|adr|hiab|moffett|chill(?:ed)?|frozen|fridge")
 _HINTS: dict[Hint, re.Pattern[str]] = {
     "done": re.compile(
         r"(?:pod|signed|received) (?:name|by)|pod (?:date|time|received|date time)|signature"
-        r"|actual (?:delivery|eta)(?: date| time)*|(?:date|time) delivered|delivered (?:at|date|time)"
+        r"|(?:delivery )?ata|actual (?:delivery|eta)(?: date| time)*"
+        r"|(?:date|time) delivered|delivered (?:at|date|time)"
         r"|outside(?: name| haulier)?|subbed(?: to)?|covered(?: by)?"
     ),
     "sorted": re.compile(

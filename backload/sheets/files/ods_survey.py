@@ -1,6 +1,7 @@
 """What calamine does not say about an ods. See `survey`."""
 
 import re
+from itertools import product
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
@@ -50,19 +51,18 @@ def _survey(table: Element, struck: set[str], marks: dict[str, Mark]) -> Survey:
             spaces = sum(int(each.get(f"{_TEXT}c", 1)) for each in cell.iter(f"{_TEXT}s"))
             length = len(text) + spaces + sum(map(len, cell.attrib.values()))
             survey.characters += length * len(rows) * len(columns)
-            places = [(each, index) for each in rows for index in columns]
             styles = (
                 cell.get(f"{_TABLE}style-name"),
                 *(each.get(f"{_TEXT}style-name") for each in cell.iter()),
             )
             if not struck.isdisjoint(styles):
-                survey.struck.update(places)
+                survey.struck.update(product(rows, columns))
             if mark := marks.get(styles[0] or ""):
-                survey.marks |= dict.fromkeys(places, mark)
+                survey.marks |= dict.fromkeys(product(rows, columns), mark)
             if lines := cell.findall(f"{{*}}annotation/{_TEXT}p"):
-                survey.comments[places[0]] = "\n".join("".join(line.itertext()) for line in lines)
+                survey.comments[number, columns[0]] = "\n".join("".join(line.itertext()) for line in lines)
             if is_excel_error(text):
-                survey.faults |= dict.fromkeys(places, text)
+                survey.faults |= dict.fromkeys(product(rows, columns), text)
             if row.get(f"{_TABLE}visibility", "visible") != "visible":
                 survey.hidden_rows.update(rows)
             if (down := _count(cell, "rows-spanned")) > 1:
