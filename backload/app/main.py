@@ -2,14 +2,16 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from functools import cache
 from importlib.metadata import version
-from typing import Any
 
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
 from backload.app.api.admission import BodyLimit, Gate
-from backload.app.api.errors import MEDIA_TYPE, ProblemDocument, handle_errors
+from backload.app.api.declared_errors import ANY_ERROR, with_errors
+from backload.app.api.endpoints import consignments
+from backload.app.api.errors import handle_errors
 from backload.app.api.group_commit import GroupCommit
 from backload.app.api.rate_limits import RateLimiter
 from backload.app.api.repeating import Repeat
@@ -19,14 +21,6 @@ from backload.app.core.runtime import Runtime
 from backload.app.core.settings import Settings
 from backload.app.web.errors import error_page
 from backload.app.web.mounting import mount_console
-
-_PROBLEMS: dict[int | str, dict[str, Any]] = {
-    "4XX": {
-        "model": ProblemDocument,
-        "description": "An RFC 9457 problem document that names the cause.",
-        "content": {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/ProblemDocument"}}},
-    }
-}
 
 
 def create_app(settings: Settings | None = None, clock: Clock | None = None) -> FastAPI:
@@ -54,7 +48,10 @@ def create_app(settings: Settings | None = None, clock: Clock | None = None) -> 
     app.add_middleware(BodyLimit)
     app.add_middleware(Gate, runtime=runtime, limiter=app.state.limiter)
     handle_errors(app, error_page)
-    for module in modules_in("backload.app.api.endpoints"):
-        app.include_router(module.router, responses=_PROBLEMS)
+    # Routers are tried in turn, so the busiest comes first.
+    for module in sorted(modules_in("backload.app.api.endpoints"), key=lambda each: each is not consignments):
+        app.include_router(module.router, responses=ANY_ERROR)
     mount_console(app)
+    describe = app.openapi
+    app.openapi = cache(lambda: with_errors(describe()))  # type: ignore[method-assign]
     return app

@@ -15,7 +15,7 @@ from backload.app.core.database import migrate, open_engine
 from backload.app.core.settings import Settings
 from backload.app.main import create_app
 from tests.access.routes import ROUTES
-from tests.access.world import NAME, build_world, filled, undo_every_change
+from tests.access.world import NAME, build_world, filled, require_declared, undo_every_change
 from tests.support.service import MONDAY, OPERATOR_KEY, Site, order, problem
 
 EXAMPLES = int(os.environ.get("BACKLOAD_TEST_EXAMPLES", "4"))
@@ -62,9 +62,11 @@ def send(site, name, path, **options):
     credentials = (site.world.keys if path.startswith("/v1/") else site.world.sessions)[role]
     headers = dict(options.pop("headers", {})) | credentials
     try:
-        return site.http.request(name.split()[0], path, headers=headers, **options)
+        reply = site.http.request(name.split()[0], path, headers=headers, **options)
     finally:
         site.runtime.cache.clear()  # it may hold a revision that has been undone
+    require_declared(site, *name.split(), reply)
+    return reply
 
 
 def test_schemathesis_finds_no_server_error(lone):

@@ -11,7 +11,7 @@ from fastapi.routing import iter_route_contexts
 
 from backload.app.api import stream
 from tests.access.routes import ANYONE, FOLDERS_OF_FILES, MEMBERS, ROUTES
-from tests.access.world import NAME, build_world, filled, undo_every_change
+from tests.access.world import NAME, build_world, filled, require_declared, undo_every_change
 from tests.support.pdf import pdf_text
 
 _SHARED_BY_ALL = {"period_id", "token", "webhook_url", "cab_token", "call", "tracking_token", "tracker"}
@@ -69,6 +69,7 @@ class Asking:
         response = self.site.http.request(
             self.method, filled(self.path, things), params=params, content=body, headers=headers
         )
+        require_declared(self.site, self.method, self.path, response)
         if self.method != "GET":
             self.site.runtime.cache.clear()  # it may hold a revision that has been undone
         return response

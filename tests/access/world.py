@@ -231,6 +231,12 @@ def filled(text, things):
     return NAME.sub(lambda found: things[found[1]], text)
 
 
+def require_declared(site, method, path, reply):
+    """The OpenAPI document names the reply's very status for its operation. Pages are not in it."""
+    operation = site.http.app.openapi()["paths"].get(path, {}).get(method.lower())
+    assert not operation or str(reply.status_code) in operation["responses"], (method, path, reply.text)
+
+
 def undo_every_change(site, monkeypatch):
     """Each request then runs in full, and leaves the world as it was for the next."""
     transaction = site.runtime.transaction

@@ -13,7 +13,7 @@ from backload.app.core.errors import RequestError
 from backload.app.core.runtime import Runtime
 from backload.app.domain.access.keys import digest_of
 
-_NEVER_REFUSED = "/healthz"
+NEVER_REFUSED = "/healthz"
 
 MAX_BODY_BYTES = 1_000_000
 _HAS_ITS_OWN_LIMIT = "/v1/imports"
@@ -27,7 +27,7 @@ class Gate:
         self.app, self.runtime, self.limiter = app, runtime, limiter
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] != "http" or scope["path"] == _NEVER_REFUSED:
+        if scope["type"] != "http" or scope["path"] == NEVER_REFUSED:
             return await self.app(scope, receive, send)
         request = Request(scope)
         address = request.client.host if request.client else ""

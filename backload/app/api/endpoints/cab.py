@@ -7,6 +7,7 @@ import segno
 from fastapi import APIRouter, Depends, Query, Request, Response
 from pydantic import BaseModel, Field
 
+from backload.app.api.declared_errors import also
 from backload.app.api.dependencies import AnyCaller, Limit, Tx
 from backload.app.core import pdf
 from backload.app.core.errors import RequestError
@@ -32,8 +33,8 @@ class Tracker(BaseModel):
     secret: str = Field(description="The tracker's device identifier. It is shown only this once.")
 
 
-def _file(media_type: str) -> dict[str, Any]:
-    return {"response_class": Response, "responses": {200: {"content": {media_type: {}}}}}
+def _file(media_type: str, *errors: int) -> dict[str, Any]:
+    return {"response_class": Response, "responses": {200: {"content": {media_type: {}}}} | also(*errors)}
 
 
 @router.post("/carriers/{carrier_id}/send")
@@ -42,7 +43,7 @@ def send_day(tx: Tx, caller: AnyCaller, carrier_id: Name, body: Sending) -> Page
     return Page(items=sending.send_day(tx, caller, carrier_id, body), next=None)
 
 
-@router.get("/sent-work")
+@router.get("/sent-work", responses=also(404))
 def list_sent_work(
     tx: Tx, caller: AnyCaller, day: Day | None = None, carrier: Name | None = None
 ) -> Page[SentWork]:
@@ -78,7 +79,7 @@ def get_proof_image(tx: Tx, caller: AnyCaller, consignment_id: str, image_id: st
     return Response(content, media_type=images.MEDIA_TYPE)
 
 
-@router.get(f"{_LOAD}/proof.pdf", **_file(pdf.MEDIA_TYPE))
+@router.get(f"{_LOAD}/proof.pdf", **_file(pdf.MEDIA_TYPE, 409))
 def get_proof_document(tx: Tx, caller: AnyCaller, consignment_id: str) -> Response:
     """All its proofs, in its owner's name. 409 until there is one."""
     reference, content = proofs.proof_document(tx, caller, consignment_id)
@@ -142,8 +143,10 @@ async def _message(request: Request) -> osmand.Message:
         raise RequestError(400, "The body is not valid JSON.") from None
 
 
-@router.get("/osmand", response_class=Response, operation_id="take_position_in_query")
-@router.post("/osmand", response_class=Response)
+@router.get(
+    "/osmand", response_class=Response, responses=also(400, 404, 422), operation_id="take_position_in_query"
+)
+@router.post("/osmand", response_class=Response, responses=also(400, 404, 422))
 def take_position(message: Annotated[osmand.Message, Depends(_message)], tx: Tx) -> None:
     """A position by the OsmAnd protocol, as a query, a form or JSON. Its id is the lorry's secret."""
     positions.take_position(tx, *message)

@@ -1,5 +1,6 @@
 from fastapi import APIRouter
 
+from backload.app.api.declared_errors import also
 from backload.app.api.dependencies import AnyCaller, Tx
 from backload.app.core.paging import Page
 from backload.app.domain.dispatch import crewing, moves, pins, progress, sequence, vehicles, withdrawals
@@ -104,7 +105,7 @@ def resize_fleet(
     return vehicles.resize_fleet(tx, caller, carrier_id, fleet_id, body)
 
 
-@router.post("/withdrawals", status_code=201)
+@router.post("/withdrawals", status_code=201, responses=also(404))
 def withdraw_vehicle(tx: Tx, caller: AnyCaller, body: Withdrawal) -> WithdrawalView:
     """Take one vehicle out of one shift, or with no shifts one day. Its unfixed work is planned again."""
     return withdrawals.withdraw(tx, caller, body)

@@ -4,6 +4,7 @@ from fastapi import APIRouter, Header, Query, Request
 from sse_starlette import EventSourceResponse
 
 from backload.app.api.admission import bearer_key
+from backload.app.api.declared_errors import also
 from backload.app.api.dependencies import AnyCaller, Limit, Tx
 from backload.app.api.stream import follow
 from backload.app.core.paging import DEFAULT_LIMIT
@@ -12,7 +13,7 @@ from backload.app.domain.events.feeds import Audience
 from backload.app.domain.events.schemas import EventPage
 from backload.solver.model.fields import Label, Name
 
-router = APIRouter(prefix="/v1/events", tags=["events"])
+router = APIRouter(prefix="/v1/events", tags=["events"], responses=also(410))
 
 After = Annotated[Name | None, Query(description="The id of the last event that you have, or `now`.")]
 _STALLED_SECONDS = 60

@@ -22,7 +22,7 @@ async def alive() -> Health:
     return Health()
 
 
-@router.get("/readyz", responses={503: {"description": "A problem document that says what is missing."}})
+@router.get("/readyz")
 def ready(runtime: CurrentRuntime) -> Health:
     """Postgres, Redis and a planning worker are all there, and orders are being planned."""
     status.require_ready(runtime)

@@ -4,6 +4,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Query, Request, Response
 from starlette.requests import ClientDisconnect
 
+from backload.app.api.declared_errors import also
 from backload.app.api.dependencies import AnyCaller, CurrentRuntime, Tx
 from backload.app.core.errors import RequestError
 from backload.app.core.runtime import Runtime
@@ -40,7 +41,7 @@ async def _file(request: Request) -> bytes:
     return bytes(content)
 
 
-@router.post("", openapi_extra=_BODY)
+@router.post("", openapi_extra=_BODY, responses=also(415))
 def import_sheet(
     content: Annotated[bytes, Depends(_file)],  # first, so that a slow upload holds no database connection
     tx: Tx,

@@ -1,8 +1,9 @@
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 from uuid import UUID
 
 from fastapi import APIRouter, Query, Response
 
+from backload.app.api.declared_errors import Responses
 from backload.app.api.dependencies import AnyCaller, AskedPeriod, Cursor, Limit, Operator, Tx
 from backload.app.api.downloads import MEDIA_TYPES, Table, download
 from backload.app.core.paging import DEFAULT_LIMIT, Page
@@ -15,7 +16,7 @@ router = APIRouter(prefix="/v1", tags=["reports"])
 
 Format = Annotated[Literal["json", "csv", "xlsx"], Query(alias="format")]
 CsvTable = Annotated[Table, Query(description="Which table, when the format is csv.")]
-_FILES: dict[int | str, dict[str, Any]] = {200: {"content": {name: {} for name in MEDIA_TYPES.values()}}}
+_FILES: Responses = {200: {"content": {name: {} for name in MEDIA_TYPES.values()}}}
 
 
 @router.get("/reports/reallocation", response_model=ReallocationReport, responses=_FILES)

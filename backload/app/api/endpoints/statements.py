@@ -1,8 +1,9 @@
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 from uuid import UUID
 
 from fastapi import APIRouter, Query, Response
 
+from backload.app.api.declared_errors import Responses, also
 from backload.app.api.dependencies import AnyCaller, Cursor, Limit, Operator, Tx
 from backload.app.api.statement_files import STATEMENT_TYPES, statement_file
 from backload.app.core.paging import DEFAULT_LIMIT, Page
@@ -15,10 +16,10 @@ from backload.solver.model.fields import Name
 router = APIRouter(prefix="/v1", tags=["reports"])
 
 _STATEMENT = "/periods/{period_id}/statements/{carrier_id}"
-_FILES: dict[int | str, dict[str, Any]] = {200: {"content": {name: {} for name in STATEMENT_TYPES.values()}}}
+_FILES: Responses = {200: {"content": {name: {} for name in STATEMENT_TYPES.values()}}}
 
 
-@router.get(_STATEMENT, response_model=ItemisedStatement, responses=_FILES)
+@router.get(_STATEMENT, response_model=ItemisedStatement, responses=_FILES | also(409))
 def get_statement(
     tx: Tx,
     caller: AnyCaller,

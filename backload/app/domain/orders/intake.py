@@ -74,12 +74,12 @@ def store_owned(
     tx: Transaction, setup: Setup, owned: Sequence[OwnedOrder], *, is_typed: bool = True
 ) -> list[Receipt]:
     """The same for orders that have passed `require_proper_owner` and `require_plannable`."""
-    keys, orders = [each.key for each in owned], [each.posted.booking() for each in owned]
+    keys, orders = [each.key for each in owned], [each.posted for each in owned]
     fresh: dict[Key, dict[str, Any]] = {}
     senders = {}
-    for (key, posted, caller), order in zip(owned, orders, strict=True):
+    for key, order, caller in owned:
         if key not in fresh:
-            ownerless = caller.is_operator and posted.carrier is None
+            ownerless = caller.is_operator and order.carrier is None
             fresh[key] = _new_row(tx, key, order, setup.zone, ownerless=ownerless)
             senders[str(fresh[key]["id"])] = caller.identity
     if not fresh:
@@ -100,7 +100,7 @@ def store_owned(
             receipts.append(Receipt(rows[key], "stored"))
         else:
             before = stored_booking(rows[key])
-            same = order.keeping(before) == before
+            same = order.booking().keeping(before) == before
             receipts.append(Receipt(rows[key], "repeated" if same else "conflict"))
     return receipts
 
