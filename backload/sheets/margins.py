@@ -148,9 +148,9 @@ def add_remarks(
                 and at < len(runs) - 1
                 and _is_a_bare_heading(text, by_number[runs[at + 1][0]])
             ):
-                remark = Remark("A line among the jobs", text, "lines among the jobs", (_IN_DOUBT,))
+                heading = Remark("A line among the jobs", text, "lines among the jobs", (_IN_DOUBT,))
                 for each in runs[at + 1]:
-                    by_number[each].remarks.append(remark)
+                    by_number[each].remarks.append(heading)
             add(f"Row {number}", text, concerned, is_title=number < table.row)
     for text in sheet.text_boxes[:MAX_REMARKS]:
         add("A text box", text, rows, is_title=True)

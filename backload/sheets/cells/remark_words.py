@@ -68,7 +68,8 @@ DOUBTFUL = re.compile(
             r"(?:next|following|this|last) (?:week|wk|month)|w/c|week (?:commencing|[0-9]+)|weekends?"
             r"|bank holiday|easter|christmas|tonight|evenings?|(?:over)?nights?|out of hours|first thing"
             r"|lunch\w*|(?:day|days|week) (?:before|after|earl\w+|late\w*)|half day"
-            r"|(?:early|late) (?:del|coll|tip|start|finish|clos)\w*|(?:clos|shut|finish)\w* early(?!.{0,20}days)"
+            r"|(?:early|late) (?:del|coll|tip|start|finish|clos)\w*"
+            r"|(?:clos|shut|finish)\w* early(?!.{0,20}days)"
             r"|^(?:24|48|72) ?h(?:ou)?rs?(?: service| del\w*)?$"
             rf"|{WEEKDAY}/{WEEKDAY}|fortnightly|monthly"
             r"|january|february|april|july|september|october|november|december",
@@ -85,7 +86,7 @@ DOUBTFUL = re.compile(
 STATEMENT = re.compile(
     r"\b(?:it|it'?s|this|these|them|they|we|cust(?:omer)? (?:has|is|not)|(?:does|did|has|have|is|wo|ca)n'?t"
     r"|wants?|says|told|rang|phoned|took|same as|half|rest|some|other|again|anymore|last|with [a-z]+s$"
-    r"|not \w+ed(?<!attended)|deliver to .{1,40} not|closed|shut|collect\w* from)\b"
+    r"|not (?!accept|allow|permit)\w+ed|deliver to .{1,40} not|closed|shut|collect\w* from)\b"
 )
 """A driver's instructions are orders, or speak of the site. Any other statement is news of the job."""
 ON_SITE = re.compile(

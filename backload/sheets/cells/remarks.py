@@ -62,7 +62,7 @@ DAY_NAMED = re.compile(
     r"|(?P<name>(?:mon|tues|wednes|thurs|fri|satur|sun)day|tues?|weds?|thu(?:rs?)?|fri)(?P<plural>s)?\b"
     r"|(?P<sure>tomorrow|tmrw|[0-9]{1,4}(?P<mark>[/.-])[0-9]{1,2}(?P=mark)[0-9]{2,4}\b"
     r"|[0-3][0-9]/[01][0-9]\b"
-    r"|[0-9]{1,2}(?:st|nd|rd|th)? (?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec))"
+    r"|[0-9]{1,2}(?:st|nd|rd|th)? (?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*)"
     rf"|(?:{WEEKDAY}|today|[0-9]{{1,2}}/[0-9]{{1,2}}|(?:the )?[0-9]{{1,2}}(?:st|nd|rd|th))"
     r"(?=$| (?:[ap]m|only|at|by|pre|or|and|not|now|instead|please|del|coll|[0-9])))"
 )
