@@ -1,18 +1,16 @@
 """A member's statement as a PDF to file, and as CSV for an accounts package."""
 
-import re
 from datetime import UTC, date, datetime, time
 from decimal import Decimal
 from typing import Literal
 
 from fastapi import Response
 
-from backload.app.api.downloads import MEDIA_TYPES, Rows, write_csv
+from backload.app.api.downloads import Rows, download, write_csv
 from backload.app.core import pdf
 from backload.app.domain.settlement.sharing import Sharing
 from backload.app.domain.settlement.statements import ItemisedStatement, Line
 
-STATEMENT_TYPES = {"csv": MEDIA_TYPES["csv"], "pdf": pdf.MEDIA_TYPE}
 SIDES = {
     "hauled": "Loads you hauled for partners",
     "given": "Loads you gave to partners",
@@ -28,9 +26,7 @@ METHODS = {
 
 def statement_file(statement: ItemisedStatement, kind: Literal["csv", "pdf"]) -> Response:
     content = write_csv(_rows(statement)) if kind == "csv" else _pdf(statement)
-    name = re.sub(r"[^A-Za-z0-9_-]+", "_", statement.number)
-    disposition = {"Content-Disposition": f'attachment; filename="statement-{name}.{kind}"'}
-    return Response(content, media_type=STATEMENT_TYPES[kind], headers=disposition)
+    return download(content, f"statement-{statement.number}", kind)
 
 
 def _rows(statement: ItemisedStatement) -> Rows:

@@ -9,6 +9,7 @@ from pydantic import BaseModel, Field
 
 from backload.app.api.declared_errors import also
 from backload.app.api.dependencies import AnyCaller, Limit, Tx
+from backload.app.api.downloads import download
 from backload.app.core import pdf
 from backload.app.core.errors import RequestError
 from backload.app.core.paging import DEFAULT_LIMIT, Page
@@ -83,9 +84,7 @@ def get_proof_image(tx: Tx, caller: AnyCaller, consignment_id: str, image_id: st
 def get_proof_document(tx: Tx, caller: AnyCaller, consignment_id: str) -> Response:
     """All its proofs, in its owner's name. 409 until there is one."""
     reference, content = proofs.proof_document(tx, caller, consignment_id)
-    name = re.sub(r"[^A-Za-z0-9_-]+", "_", reference)
-    disposition = {"Content-Disposition": f'attachment; filename="proof-{name}.pdf"'}
-    return Response(content, media_type=pdf.MEDIA_TYPE, headers=disposition)
+    return download(content, f"proof-{reference}", "pdf")
 
 
 @router.get("/whereabouts")

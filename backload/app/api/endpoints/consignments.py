@@ -3,7 +3,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Response
 
 from backload.app.api.dependencies import AnyCaller, AskedPeriod, Cursor, Limit, Tx
-from backload.app.api.downloads import write_csv
+from backload.app.api.downloads import download, offering, write_csv
 from backload.app.api.group_commit import GroupedRoute
 from backload.app.core.paging import DEFAULT_LIMIT, Page
 from backload.app.domain.members.setup import load_setup
@@ -73,12 +73,11 @@ def list_consignments(
     )
 
 
-@router.get(".csv", response_class=Response, responses={200: {"content": {"text/csv": {}}}})
+@router.get(".csv", response_class=Response, responses=offering("csv"))
 def download_orders(tx: Tx, caller: AnyCaller, period: AskedPeriod, status: Status | None = None) -> Response:
     """Your own orders with their particulars, a row for each drop. The period is as for the list."""
     content = write_csv(order_book(tx, caller, period, status), load_setup(tx).zone)
-    disposition = {"Content-Disposition": 'attachment; filename="backload-orders.csv"'}
-    return Response(content, media_type="text/csv", headers=disposition)
+    return download(content, "backload-orders", "csv")
 
 
 @router.get("/{consignment_id}")

@@ -6,6 +6,7 @@ from starlette.requests import ClientDisconnect
 
 from backload.app.api.declared_errors import also
 from backload.app.api.dependencies import AnyCaller, CurrentRuntime, Tx
+from backload.app.api.downloads import MEDIA_TYPES, download
 from backload.app.core.errors import RequestError
 from backload.app.core.runtime import Runtime
 from backload.app.domain.orders import imports
@@ -17,7 +18,6 @@ from backload.solver.model.fields import Label, Notes
 
 router = APIRouter(prefix="/v1/imports", tags=["imports"])
 
-_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _FILE = {"schema": {"type": "string", "format": "binary"}}
 _BODY = {"requestBody": {"required": True, "content": {"application/octet-stream": _FILE}}}
 
@@ -60,22 +60,19 @@ def import_sheet(
     )
 
 
-@router.get("/template.xlsx", response_class=Response, responses={200: {"content": {_XLSX: _FILE}}})
+@router.get(
+    "/template.xlsx", response_class=Response, responses={200: {"content": {MEDIA_TYPES["xlsx"]: _FILE}}}
+)
 def get_xlsx_template(runtime: CurrentRuntime) -> Response:
     """An order sheet to fill in. Needs no key."""
-    return _download(template_xlsx(_example_day(runtime)), _XLSX, "xlsx")
+    return download(template_xlsx(_example_day(runtime)), "order-sheet", "xlsx")
 
 
 @router.get("/template.csv", response_class=Response, responses={200: {"content": {"text/csv": _FILE}}})
 def get_csv_template(runtime: CurrentRuntime) -> Response:
     """An order sheet to fill in. Needs no key."""
-    return _download(template_csv(_example_day(runtime)), "text/csv", "csv")
+    return download(template_csv(_example_day(runtime)), "order-sheet", "csv")
 
 
 def _example_day(runtime: Runtime) -> date:
     return runtime.clock().date() + timedelta(days=2)
-
-
-def _download(content: bytes, media_type: str, extension: str) -> Response:
-    headers = {"Content-Disposition": f'attachment; filename="order-sheet.{extension}"'}
-    return Response(content, headers=headers, media_type=media_type)

@@ -3,9 +3,9 @@ from uuid import UUID
 
 from fastapi import APIRouter, Query, Response
 
-from backload.app.api.declared_errors import Responses
 from backload.app.api.dependencies import AnyCaller, AskedPeriod, Cursor, Limit, Operator, Tx
-from backload.app.api.downloads import MEDIA_TYPES, Table, download
+from backload.app.api.downloads import offering
+from backload.app.api.report_files import Table, report_file
 from backload.app.core.paging import DEFAULT_LIMIT, Page
 from backload.app.domain.members.setup import load_setup
 from backload.app.domain.settlement import closing, reports
@@ -16,7 +16,7 @@ router = APIRouter(prefix="/v1", tags=["reports"])
 
 Format = Annotated[Literal["json", "csv", "xlsx"], Query(alias="format")]
 CsvTable = Annotated[Table, Query(description="Which table, when the format is csv.")]
-_FILES: Responses = {200: {"content": {name: {} for name in MEDIA_TYPES.values()}}}
+_FILES = offering("csv", "xlsx")
 
 
 @router.get("/reports/reallocation", response_model=ReallocationReport, responses=_FILES)
@@ -66,4 +66,4 @@ def get_statements(
 
 
 def _written(tx: Tx, report: ReallocationReport, kind: Format, table: Table) -> ReallocationReport | Response:
-    return report if kind == "json" else download(report, kind, table, zone=load_setup(tx).zone)
+    return report if kind == "json" else report_file(report, kind, table, zone=load_setup(tx).zone)

@@ -3,9 +3,10 @@ from uuid import UUID
 
 from fastapi import APIRouter, Query, Response
 
-from backload.app.api.declared_errors import Responses, also
+from backload.app.api.declared_errors import also
 from backload.app.api.dependencies import AnyCaller, Cursor, Limit, Operator, Tx
-from backload.app.api.statement_files import STATEMENT_TYPES, statement_file
+from backload.app.api.downloads import offering
+from backload.app.api.statement_files import statement_file
 from backload.app.core.paging import DEFAULT_LIMIT, Page
 from backload.app.domain.settlement import disputes, statements, terms
 from backload.app.domain.settlement.disputes import Answer, Dispute, NewDispute
@@ -16,10 +17,9 @@ from backload.solver.model.fields import Name
 router = APIRouter(prefix="/v1", tags=["reports"])
 
 _STATEMENT = "/periods/{period_id}/statements/{carrier_id}"
-_FILES: Responses = {200: {"content": {name: {} for name in STATEMENT_TYPES.values()}}}
 
 
-@router.get(_STATEMENT, response_model=ItemisedStatement, responses=_FILES | also(409))
+@router.get(_STATEMENT, response_model=ItemisedStatement, responses=offering("csv", "pdf") | also(409))
 def get_statement(
     tx: Tx,
     caller: AnyCaller,
