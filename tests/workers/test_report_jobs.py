@@ -17,9 +17,8 @@ def test_a_report_survives_an_empty_redis_and_a_killed_job(site, servers):
     assert site.operator.read(PATH)["saving"]["status"] == "pending"
     site.runtime.jobs.redis.flushdb()
     with site.runtime.engine.connect() as holder:
-        holder.execute(
-            text("SELECT 1 FROM comparisons FOR UPDATE")
-        )  # holds the first job just before it records
+        # This holds the first job just before it records.
+        holder.execute(text("SELECT 1 FROM comparisons FOR UPDATE"))
         with worker(servers.database_url, servers.redis_url) as running:
             wait_for(lambda: site.scalar(BLOCKED))
             job = max(psutil.Process(running.pid).children(), key=psutil.Process.create_time)

@@ -55,7 +55,7 @@ def as_request_error(request: Request, error: Exception) -> RequestError:
             return busy()
         return RequestError.shortly("The database is not answering.")
     if isinstance(error, RoadsUnavailable):
-        return RequestError(503, str(error), headers={"Retry-After": str(RETRY_AFTER_SECONDS)})
+        return RequestError.unavailable(str(error))
     return RequestError(500, "Backload failed on this request. The cause is in the server's log.")
 
 

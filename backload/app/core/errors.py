@@ -43,11 +43,13 @@ class RequestError(Exception):
         return cls.in_fields([FieldError(field=field, message=message)], status)
 
     @classmethod
+    def unavailable(cls, detail: str, seconds: int = RETRY_AFTER_SECONDS) -> "RequestError":
+        return cls(503, detail, headers={"Retry-After": str(seconds)})
+
+    @classmethod
     def shortly(cls, cause: str, seconds: int = RETRY_AFTER_SECONDS) -> "RequestError":
         """A 503, for a cause that should soon have passed."""
-        return cls(
-            503, f"{cause} Send the same request again shortly.", headers={"Retry-After": str(seconds)}
-        )
+        return cls.unavailable(f"{cause} Send the same request again shortly.", seconds)
 
     @classmethod
     def not_found(cls, what: str) -> "RequestError":

@@ -35,7 +35,7 @@ _UNRESOLVED = text("resolved_at IS NULL")
 
 
 class FeedRow(Base):
-    """A writer holds this row from taking a number until it commits, so numbers are committed in order."""
+    """Numbers are taken just before the commit and under `Lock.NUMBERS`, so they are committed in order."""
 
     __tablename__ = "feeds"
 

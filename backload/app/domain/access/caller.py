@@ -36,6 +36,12 @@ class Caller:
             needed = " or ".join(roles)
             raise RequestError(403, f"This needs the {needed} role, and you have the {self.role} role.")
 
+    def acting_for(self, named: str | None) -> str | None:
+        """The carrier that a body's `carrier` means. A member may name only itself."""
+        if self.carrier and named not in (None, self.carrier):
+            raise RequestError.in_field("carrier", f"must be your own, {self.carrier!r}; leave it out", 403)
+        return self.carrier or named
+
 
 SYSTEM = Caller(Role.OPERATOR, None, "Backload")
 """The service acting for itself."""

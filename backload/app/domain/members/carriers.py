@@ -182,9 +182,7 @@ def _admit_fleets(tx: Transaction, carrier_id: str, fleets: Mapping[str, FleetDe
             message = f"is already used by carrier {runners[fleet.id]!r}; choose another"
             raise RequestError.in_field(f"{path}id", message, 409)
     setup = load_setup(tx)
-    known_depots = {
-        fleet.depot for fleet in setup.fleets.values()
-    }  # an old depot never blocks another change
+    known_depots = {fleet.depot for fleet in setup.fleets.values()}  # they never block another change
     if errors := [
         FieldError(field=f"{path}depot", message=doubt)
         for path, fleet in fleets.items()

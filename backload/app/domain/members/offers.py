@@ -1,7 +1,7 @@
 """Better defaults, which a new installation starts with and an upgraded one is offered once.
 
 To add one, describe it in `OFFERS`, and call `backload.migrations.offers.offer` with its name in a migration.
-While the setting has never been saved, it is off if `was_offered` and on otherwise.
+While the setting has never been saved, it is off if the offer has a row, and on otherwise.
 """
 
 from collections.abc import Callable
@@ -99,11 +99,6 @@ class OpenOffers(BaseModel):
 class OfferAnswer(Model):
     name: Name
     accept: bool = Field(description="Either way it is not offered again. The setting can still be changed.")
-
-
-def was_offered(tx: Transaction, name: str) -> bool:
-    """Whether this installation is older than the default, whatever the operator has answered."""
-    return tx.session.get(OfferRow, name) is not None
 
 
 def unanswered(tx: Transaction) -> list[str]:

@@ -168,9 +168,7 @@ def _find(tx: Transaction, references: list[str]) -> dict[Key, ConsignmentRow]:
 
 def require_proper_owner(caller: Caller, setup: Setup, order: PostedOrder) -> None:
     """Refuse an order that names an owner for whom the caller cannot post."""
-    if caller.carrier and order.carrier not in (None, caller.carrier):
-        raise RequestError.in_field("carrier", f"must be your own, {caller.carrier!r}; leave it out", 403)
-    if order.carrier is not None and order.carrier not in setup.carriers:
+    if (owner := caller.acting_for(order.carrier)) is not None and owner not in setup.carriers:
         raise RequestError.in_field(
             "carrier", "is not a member; correct it, or leave it out to have one chosen"
         )

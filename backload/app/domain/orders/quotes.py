@@ -94,9 +94,7 @@ def _times(step: Activity, stop: Stop) -> PlannedTimes:
 
 
 def _owner(caller: Caller, asked: PostedOrder, setup: Setup) -> str:
-    if caller.carrier and asked.carrier not in (None, caller.carrier):
-        raise RequestError.in_field("carrier", f"must be your own, {caller.carrier!r}; leave it out", 403)
-    owner = caller.carrier or asked.carrier
+    owner = caller.acting_for(asked.carrier)
     if owner is None or owner not in setup.carriers:
         raise RequestError.in_field("carrier", "must name the member that the quote is for")
     return owner

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterable, Set
 from dataclasses import dataclass, replace
 
-from sqlalchemy import update
+from sqlalchemy import ColumnElement, update
 
 from backload.app.core.errors import RequestError
 from backload.app.core.kernels import by_hand
@@ -90,13 +90,13 @@ class PlanEdit:
 
     def read_route(self, row: RouteRow) -> StoredRoute:
         """Parse the route, and add its consignments to `loads` and `consignments`."""
-        self._read_loads(row.id, None)
+        self._read_loads(on_routes([row.id]))
         route = self._before[row.id] = Route.model_validate(row.body)
         return StoredRoute(row, route, load_setup(self.tx, row.setup_revision))
 
     def read_load(self, row: ConsignmentRow) -> tuple[Key, StoredRoute | None]:
         """Read the consignment, and return its key and the route that has it, if any."""
-        self._read_loads(None, row)
+        self._read_loads(ConsignmentRow.id == row.id)
         route = self.tx.session.get(RouteRow, row.route_id) if row.route_id else None
         return Key(row.carrier_id, row.reference), self.read_route(route) if route else None
 
@@ -253,8 +253,7 @@ class PlanEdit:
             409, f"This change did not pass the plan's check, so nothing was changed. {cause}"
         )
 
-    def _read_loads(self, route_id: str | None, row: ConsignmentRow | None) -> None:
-        which = ConsignmentRow.id == row.id if row else on_routes([str(route_id)])
+    def _read_loads(self, which: ColumnElement[bool]) -> None:
         loads, consignments = PlanReader(Pool()).loads(self.tx, which)
         self.loads = loads | self.loads
         self.consignments = {each.key: each for each in consignments} | self.consignments

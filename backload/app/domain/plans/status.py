@@ -70,12 +70,10 @@ def minutes_late(row: ConsignmentRow, stop: int) -> int:
     times = row.stop_times[stop]
     if "late_minutes" in times:
         return int(times["late_minutes"])
-    latest = [row.content["pickup"], *row.content["deliveries"]][stop][
-        "latest"
-    ]  # planned by the first release
-    return max(
-        0, math.ceil((datetime.fromisoformat(times["start"]) - datetime.fromisoformat(latest)) / _MINUTE)
-    )
+    # The first release did not store it.
+    latest = [row.content["pickup"], *row.content["deliveries"]][stop]["latest"]
+    late = datetime.fromisoformat(times["start"]) - datetime.fromisoformat(latest)
+    return max(0, math.ceil(late / _MINUTE))
 
 
 def has_status(status: Status, now: datetime) -> ColumnElement[bool]:

@@ -1,4 +1,7 @@
-"""Which carriers are planned together, and the lock that gives them to one job at a time."""
+"""Which carriers are planned together, and the lock that makes one job at a time their leader.
+
+That lock lasts a whole job and stops only other jobs. A change to the plan takes another: see `lock_pools`.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -7,7 +7,7 @@ from sqlalchemy import exc, exists, func, select
 
 from backload.app.core.connections import PoolerError
 from backload.app.core.database import SchemaError, known_schemas, stored_schema
-from backload.app.core.errors import RETRY_AFTER_SECONDS, RequestError
+from backload.app.core.errors import RequestError
 from backload.app.core.jobs import PLANNING
 from backload.app.core.runtime import Runtime, Transaction
 from backload.app.domain.access.caller import Caller, Role
@@ -100,7 +100,7 @@ def require_ready(runtime: Runtime) -> None:
     elif not has_worker:
         troubles.append("No planning worker is running.")
     if troubles:
-        raise RequestError(503, " ".join(troubles), headers={"Retry-After": str(RETRY_AFTER_SECONDS)})
+        raise RequestError.unavailable(" ".join(troubles))
 
 
 def last_activity(tx: Transaction) -> datetime | None:
