@@ -2,7 +2,8 @@
 
 import math
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import timedelta
 from itertools import pairwise
@@ -36,7 +37,6 @@ from backload.solver.travel import Roads
 CostBasis = Literal["plan", "own_fleet", "own_rates"]
 
 _CONSIGNMENTS_KEPT = 20_000
-_reading = threading.Lock()
 
 
 class QuoteRequest(PostedOrder):
@@ -102,9 +102,8 @@ def _owner(caller: Caller, asked: PostedOrder, setup: Setup) -> str:
 
 def _situation(tx: Transaction, consignment: Consignment) -> Situation:
     """The solver's input for a quote. Routes too far away in time only count against their fleets."""
-    with reading_pools(tx, consignment.carrier), _reading:
+    with reading_pools(tx, consignment.carrier), _reader(tx, consignment.carrier) as reader:
         setup = load_setup(tx)
-        reader = _reader(tx, setup.pools[consignment.carrier])
         nearest = None
         if is_large(tx, reader, setup):
             nearest = set(Outline(tx, reader, setup).routes_near_order(consignment))
@@ -120,11 +119,16 @@ def _situation(tx: Transaction, consignment: Consignment) -> Situation:
     )
 
 
-def _reader(tx: Transaction, pool: Pool) -> PlanReader:
-    readers: dict[Pool, PlanReader] = tx.runtime.cache.setdefault("quote readers", {})
-    if sum(reader.consignments_kept for reader in readers.values()) > _CONSIGNMENTS_KEPT:
+@contextmanager
+def _reader(tx: Transaction, carrier: str) -> Iterator[PlanReader]:
+    """The pool's reader, which keeps what it has read for the next quote. Quotes take turns with it."""
+    readers: dict[Pool, tuple[PlanReader, threading.Lock]] = tx.runtime.cache.setdefault("quote readers", {})
+    if sum(reader.consignments_kept for reader, _ in list(readers.values())) > _CONSIGNMENTS_KEPT:
         readers.clear()
-    return readers.setdefault(pool, PlanReader(pool))
+    pool = load_setup(tx).pools[carrier]
+    reader, turn = readers.setdefault(pool, (PlanReader(pool), threading.Lock()))
+    with turn:
+        yield reader
 
 
 def _within_reach(route: Route, consignment: Consignment, setup: Setup) -> bool:
