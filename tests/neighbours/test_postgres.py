@@ -55,19 +55,22 @@ def test_a_lock_is_not_waited_for_without_end(site):
         ok(operator.put("/v1/rules", {"grace_minutes": 5}))
 
 
-def test_a_request_gives_up_on_a_postgres_that_hangs(site, servers):
+@pytest.mark.parametrize(
+    "asked", [("GET", "/v1/rules"), ("POST", "/v1/consignments", order("A", carrier="north"))]
+)
+def test_a_request_gives_up_on_a_postgres_that_hangs(site, servers, asked):
     with another_api(site, database_timeout_seconds=1) as operator:
         with operator.http.app.state.runtime.engine.connect() as connection:
             hung = [connection.scalar(text("SELECT pg_backend_pid()")), servers.postgres.child.pid]
         try:
             for pid in hung:
                 os.kill(pid, signal.SIGSTOP)
-            refused = operator.get("/v1/rules")
+            refused = operator.request(*asked)
         finally:
             for pid in hung:
                 os.kill(pid, signal.SIGCONT)
         assert "The database is not answering" in ok(refused, 503)["detail"]
-        ok(operator.get("/v1/rules"))
+        assert operator.request(*asked).is_success
 
 
 def test_readyz_fails_while_a_live_worker_plans_nothing(site):

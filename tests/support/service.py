@@ -167,9 +167,8 @@ class Site:
 
     def reset(self):
         with self.runtime.engine.begin() as connection:
-            connection.execute(text("SET LOCAL session_replication_role = replica"))
-            for table in Base.metadata.tables.values():
-                connection.execute(table.delete())
+            emptying = "; ".join(f'DELETE FROM "{name}"' for name in Base.metadata.tables)
+            connection.exec_driver_sql(f"SET LOCAL session_replication_role = replica; {emptying}")
         self.runtime.jobs.redis.flushdb()
         self.runtime.cache.clear()
         self.runtime.settings = self._settings
