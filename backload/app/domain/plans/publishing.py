@@ -47,7 +47,7 @@ def _require_locks(tx: Transaction, draft: Draft) -> None:
 
 
 def publishing_time(tx: Transaction, now: datetime) -> datetime:
-    """The earliest time for the next version: never before the last, whose machine's clock may have been ahead."""
+    """The earliest time for the next version: not before the last, whose clock may have been ahead."""
     latest = latest_version(tx)
     return (max(now, latest.as_of) if latest else now).replace(microsecond=0)
 
