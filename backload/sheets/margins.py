@@ -11,14 +11,12 @@ from backload.sheets.cells.places import POSTCODE
 from backload.sheets.cells.remarks import DAY_NAMED, Clause, clauses_of
 from backload.sheets.cells.statuses import MAY_BE_OFF, standing_of
 from backload.sheets.cells.words import stop_type
-from backload.sheets.columns.column import OWN, Column
-from backload.sheets.files.grid import Sheet, Value, letter_of, text_of
-from backload.sheets.findings import filled
+from backload.sheets.files.grid import Sheet, letter_of, line_of
 from backload.sheets.limits import MAX_REMARKS, too_large
+from backload.sheets.origins import ORIGIN
 from backload.sheets.rows import Remark, Row
 from backload.sheets.schemas import SkippedRows
 from backload.sheets.tables import Table
-from backload.sheets.vocabulary import DELIVERY
 
 _WEIGHTS_IN = re.compile(
     r"\b(?:all )?(?:weights?|wts?)\b[a-z ]{0,20}?(?: in |: ?| ?\()(\w+)\)?", re.IGNORECASE
@@ -41,13 +39,8 @@ _FOR_A_DAY = re.compile(rf"\b(?:deliveries|collections|loads|jobs) for (?:{WEEKD
 _COLOUR = "(?:red|yellow|green|amber|orange|blue|grey|pink|bold|italics?|shaded|highlighted)"
 _OF_THE_WHOLE_SHEET = re.compile(
     rf"\b{_COLOUR}\b(?= ?[=:-]| (?:rows?|jobs?|lines?|are|is|means?)\b)|\bin {_COLOUR}\b"
-    r"|\b(?:utc|cet|mm/dd|us (?:date|format)|thousands|000s|quot(?:e|es|ation)|completed?)\b"
+    r"|\b(?:utc|cet|mm/dd|us (?:date|format)|cwt|thousands|000s|quot(?:e|es|ation)|completed?)\b"
     r"|\b(?:do not|don'?t|no deliver\w*|no collect\w*)\b"
-)
-_ORIGIN = re.compile(
-    r"(?:ex|(?:all )?(?:collect|load)\w* (?:from|at|point|address)|depot|warehouse|from(?![: ]+[0-9]))"
-    r"[: ]+(.+)",
-    re.IGNORECASE,
 )
 _NOT_CURRENT = re.compile(
     r"\b(?:old|archived?|history|example|sample|template|copy|backup|last|previous|test)\b"
@@ -62,7 +55,7 @@ _WORD = re.compile(r"\w[\w/-]*")
 def weight_unit_of(table: Table) -> str | None:
     """The unit that a title or a footnote gives for all the weights."""
     lines = (table.sheet.rows[number] for number in (*table.title, *table.rows[-10:]))
-    found = (_WEIGHTS_IN.search(_text(cells)) for cells in lines if len(cells) - cells.count("") < 3)
+    found = (_WEIGHTS_IN.search(line_of(cells)) for cells in lines if len(cells) - cells.count("") < 3)
     units = {unit_named(each[1]) for each in found if each} - {None, "pallets"}
     return units.pop() if len(units) == 1 else None
 
@@ -75,37 +68,6 @@ def is_doubtful_name(worksheet: str) -> bool:
     )
 
 
-def origins_of(rows: list[Row], skipped: Sequence[SkippedRows], sheet: Sheet) -> dict[int, str]:
-    """For each row, any word on where it leaves from: in a column such as "Warehouse", or a line above it."""
-    lines = {
-        each.first: found[1]
-        for each in skipped
-        if each.reason in ("title", "note") and (found := _ORIGIN.match(_text(sheet.rows[each.first])))
-    }
-    columns = [
-        cell.column for row in rows[:1] for cell in row.cells.values() if _is_origin(cell.column, rows)
-    ]
-    origins, above, by_number = {}, "", {row.number: row for row in rows}
-    for number in sorted([*lines, *by_number]):
-        above = lines.get(number, above)
-        cells = filled(by_number[number].cells, OWN) if number in by_number else []
-        if origin := next((cell.text for cell in cells if cell.column in columns), above):
-            origins[number] = origin
-    return origins
-
-
-def _is_origin(column: Column, rows: list[Row]) -> bool:
-    """A retailer's depots are where the goods go, and then each goes with one place."""
-    if column.hint != "origin" or not column.varies or column.heading.lower() not in ("depot", "dc"):
-        return column.hint == "origin"
-    places = (f"{DELIVERY}_postcode", f"{DELIVERY}_address")
-    pairs = {
-        (row.cell(column).value, *(c.value for n, c in row.cells.items() if n.startswith(places)))
-        for row in rows
-    }
-    return len(pairs) > len({pair[0] for pair in pairs})
-
-
 def add_remarks(
     rows: list[Row], skipped: Sequence[SkippedRows], table: Table, unread: Sequence[tuple[Sheet, int]]
 ) -> None:
@@ -115,11 +77,7 @@ def add_remarks(
     sheet, named = table.sheet, _by_reference(rows)
     unit = rows[0].cells["weight"].unit if "weight" in rows[0].cells else None
     by_number = {row.number: row for row in rows}
-    lines = [
-        each.first
-        for each in skipped
-        if each.reason in ("title", "note") and each.first not in table.heading_rows
-    ]
+    lines = {each.first for each in skipped if each.reason in ("title", "note")} - set(table.heading_rows)
 
     def add(where: str, text: str, concerned: Iterable[Row], *, is_title: bool = False) -> None:
         own = _rows_named(text, named)
@@ -133,25 +91,20 @@ def add_remarks(
             continue
         if len(run) > MAX_REMARKS:
             raise too_large(f"Over {MAX_REMARKS} lines of text stand together from row {run[0]}")
-        for number in run:
-            text = _text(sheet.rows[number])
-            if number < table.row or at == len(runs) - 1:
-                concerned = rows
-            else:  # it may head the jobs below, or be a note on the one above
-                is_heading = _ORIGIN.match(text) or (
-                    DAY_NAMED.search(text.lower()) and not _SENTENCE.search(text)
+        above = [by_number[runs[at - 1][-1]]] if at else []
+        below = [by_number[each] for each in runs[at + 1]] if at + 1 < len(runs) else []
+        for number, text in ((number, line_of(sheet.rows[number])) for number in run):
+            if standing_of(text) and not re.search("[0-9]", text):
+                continue  # such a heading is obeyed
+            if number < table.row or not below:
+                add(f"Row {number}", text, rows, is_title=number < table.row)
+                continue
+            # It may head the jobs below, or be a note on the one above.
+            add(f"Row {number}", text, below if _is_a_heading(text) else above + below)
+            for row in below if _is_a_bare_heading(text, below[0]) else ():
+                row.remarks.append(
+                    Remark("A line among the jobs", text, "lines among the jobs", (_IN_DOUBT,))
                 )
-                above = runs[at - 1][-1:] if at and not is_heading else []
-                concerned = [by_number[each] for each in (*above, *runs[at + 1])]
-            if (
-                table.row < number
-                and at < len(runs) - 1
-                and _is_a_bare_heading(text, by_number[runs[at + 1][0]])
-            ):
-                heading = Remark("A line among the jobs", text, "lines among the jobs", (_IN_DOUBT,))
-                for each in runs[at + 1]:
-                    by_number[each].remarks.append(heading)
-            add(f"Row {number}", text, concerned, is_title=number < table.row)
     for text in sheet.text_boxes[:MAX_REMARKS]:
         add("A text box", text, rows, is_title=True)
     for (number, column), text in sheet.comments.items():
@@ -162,7 +115,7 @@ def add_remarks(
         elif number in table.title or number == table.row:
             add(where, text, rows, is_title=True)
     for other, number in unread:
-        text = _text(other.rows[number])
+        text = line_of(other.rows[number])
         if own := _rows_named(text, named):
             remark = _remark(f"Row {number} of {other.name!r}", f"{other.name}; {text}", unit, is_title=True)
             for row in own:
@@ -173,11 +126,8 @@ def _remark(
     where: str, text: str, unit: str | None, *, is_title: bool, is_aimed: bool = False
 ) -> Remark | None:
     """None if there is nothing in it to check."""
-    if standing_of(text) and not re.search("[0-9]", text):
-        return None  # such a heading is obeyed
-    said = _WEIGHTS_IN.sub(
-        lambda it: "" if unit_named(it[1]) in (None, unit or "kg") else f"{it[0]}?", text[:2000]
-    )
+    said = _WEIGHTS_IN.sub(lambda it: "" if unit_named(it[1]) == (unit or "kg") else it[0], text[:2000])
+    is_another_unit = any(unit_named(each) for each in _WEIGHTS_IN.findall(said))
     said = _BOILERPLATE.sub(" ", said).lower()
     clauses: Sequence[Clause] = clauses_of(said)
     is_for_a_day = _FOR_A_DAY.search(text) and not re.search(r" (?:-|to|and|&) \w*[0-9]|-\w{3}\b", text)
@@ -188,32 +138,32 @@ def _remark(
             DAY_NAMED.sub(" ", said),
         )
         clauses = [each._replace(loads=()) for each in clauses_of(POSTCODE.sub(" ", bare))]
-    if _ORIGIN.match(said) and (code := POSTCODE.search(said)):
+    if ORIGIN.match(said) and (code := POSTCODE.search(said)):
         clauses = clauses_of(code[0])  # the rest is its address
     is_another_job = not is_title and any(each.loads for each in clauses)
-    if is_aimed or is_another_job or MAY_BE_OFF.search(said) or _OF_THE_WHOLE_SHEET.search(said):
+    if (
+        is_aimed
+        or is_another_job
+        or is_another_unit
+        or MAY_BE_OFF.search(said)
+        or _OF_THE_WHOLE_SHEET.search(said)
+    ):
         clauses = [*clauses, _IN_DOUBT]
     topic = text if _SENTENCE.search(said) else DAY_NAMED.sub("", text.lower())  # as tomorrow's will be
     return Remark(where, text, topic, tuple(clauses)) if clauses else None
 
 
+def _is_a_heading(text: str) -> bool:
+    return bool(ORIGIN.match(text) or (DAY_NAMED.search(text.lower()) and not _SENTENCE.search(text)))
+
+
 def _is_a_bare_heading(text: str, below: Row) -> bool:
     """Whether a few words head some jobs, and nothing shows that they only sort them."""
     words = text.lower().strip(" *-=")
-    if not re.fullmatch(r"[a-z&']+(?: [a-z&']+){0,3}", words) or words in _text(below.values).lower():
+    if not re.fullmatch(r"[a-z&']+(?: [a-z&']+){0,3}", words) or words in line_of(below.values).lower():
         return False
-    is_known = (
-        _ORIGIN.match(words)
-        or standing_of(words)
-        or stop_type(words)
-        or DAY_NAMED.search(words)
-        or _SORTS.search(words)
-    )
+    is_known = _is_a_heading(words) or stop_type(words) or _SORTS.search(words)
     return not is_known and not any(each.is_doubtful or each.hours for each in clauses_of(words))
-
-
-def _text(cells: list[Value]) -> str:
-    return " ".join(text_of(cell) for cell in cells if cell != "")
 
 
 def _by_reference(rows: list[Row]) -> dict[str, list[Row]]:

@@ -14,7 +14,7 @@ from backload.sheets.columns.column import OWN, Column
 from backload.sheets.columns.layout import LOAD, Layout
 from backload.sheets.columns.samples import is_data
 from backload.sheets.files.colours import Mark
-from backload.sheets.files.grid import Book, Sheet, Value, is_excel_error, shortened, text_of
+from backload.sheets.files.grid import Book, Sheet, Value, is_excel_error, line_of, shortened, text_of
 from backload.sheets.findings import Cell, Findings
 from backload.sheets.limits import MAX_CELLS, too_large
 from backload.sheets.schemas import SkippedRows, SkipReason
@@ -85,7 +85,7 @@ def sort_rows(
     skipped: list[SkippedRows] = []
 
     def skip(first: int, last: int, reason: SkipReason, values: list[Value]) -> None:
-        text = shortened(" ".join(text_of(value) for value in values if value != ""))
+        text = shortened(line_of(values))
         skipped.append(SkippedRows(first=first, last=last, reason=reason, text=text, sheet=sheet.name))
 
     merged, titles = _merged_down(table), [sheet.rows[number] for number in table.title]

@@ -18,9 +18,10 @@ from backload.sheets.findings import Ask, Findings, plain
 from backload.sheets.groups import Group, ask_about_references, group_rows
 from backload.sheets.live_jobs import is_off, standing_of_job
 from backload.sheets.loads import LoadReader
-from backload.sheets.margins import add_remarks, is_doubtful_name, origins_of, weight_unit_of
+from backload.sheets.margins import add_remarks, is_doubtful_name, weight_unit_of
 from backload.sheets.office import Office
 from backload.sheets.orders import OrderReader, SheetOrder
+from backload.sheets.origins import origins_of
 from backload.sheets.places import Places
 from backload.sheets.remarks import RemarkChecker
 from backload.sheets.requirements import RequirementReader

@@ -9,7 +9,7 @@ from backload.sheets.cells import BadCell
 from backload.sheets.cells.dates import DateStyle, leading_date
 from backload.sheets.cells.statuses import Standing, standing_of
 from backload.sheets.cells.words import stop_type
-from backload.sheets.files.grid import Value, text_of
+from backload.sheets.files.grid import Value, line_of
 from backload.sheets.vocabulary import COLLECTION, DELIVERY
 
 _OF_THE_FILE = re.compile(
@@ -45,7 +45,7 @@ def read_title(lines: Iterable[list[Value]], style: DateStyle) -> Title:
     days, week, weekday, side, standing = set(), None, None, None, None
     stops: dict[str, date] = {}
     for cells in lines:
-        text = " ".join(text_of(cell) for cell in cells if cell != "").lower()[:300]
+        text = line_of(cells).lower()[:300]
         sides = {
             stop_type(word)
             for word in re.findall(

@@ -83,3 +83,12 @@ def test_signs_and_addresses_in_a_note_are_no_question(words):
 
 def test_a_mistyped_postcode_is_not_a_time():
     assert asked(text(table({"Del Postcode": "LS1 4AM"}))) == []
+
+
+@pytest.mark.parametrize("title", ["Warehouse despatch list {}", "Depot: Hull Printed: {}"])
+def test_the_next_days_title_does_not_have_a_question_put_again(title):
+    def sheet(day):
+        return text([[title.format(day)], *table({"Coll Postcode": None, "Coll Time": None})])
+
+    kept = kept_from(sheet("01/03/2027"), {"collection": "depot"})
+    assert asked(sheet("02/03/2027"), kept_answers=kept) == []

@@ -223,6 +223,7 @@ def test_comments_text_boxes_and_other_worksheets_may_change_a_job():
     assert held(lambda _, sheet: sheet.write_comment("D3", "Jo has the details")) == {"J2"}
     assert held(lambda _, sheet: sheet.write_comment("D3", "Ring first")) == set()
     assert held(lambda _, sheet: sheet.insert_textbox("K2", "Everything goes on Friday")) == {"J1", "J2"}
+    assert held(lambda _, sheet: sheet.insert_textbox("K2", "CANCELLED")) == {"J1", "J2"}
     assert held(lambda _, sheet: sheet.insert_textbox("K2", "Vale Haulage")) == set()
     assert held(lambda book, _: add_sheet(book, "Changes", [["J2", "8 pallets"]])) == {"J2"}
     assert held(lambda book, _: add_sheet(book, "Invoices", [["J2", "240.00"]])) == set()

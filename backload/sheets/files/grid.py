@@ -89,6 +89,10 @@ def text_of(value: Value) -> str:
     return str(value)
 
 
+def line_of(cells: Iterable[Value]) -> str:
+    return " ".join(text_of(cell) for cell in cells if cell != "")
+
+
 def shortened(text: str, longest: int = _LONGEST_QUOTE) -> str:
     return text if len(text) <= longest else text[: longest - 1] + "…"
 
