@@ -119,6 +119,11 @@ def test_what_is_not_guessed(sheet, question):
     assert asked(f"{sheet}\n".encode()) == question.split()
 
 
+def test_a_closing_time_goes_with_the_ready_time_beside_it():
+    content = b"Job,Date,Plts,Del PC,Close Time,Ready Time,Coll PC\nA,2/3,4,LS1 4AP,16:00,09:00,YO10 5DD\n"
+    assert outcome(content) == ["A: YO10 5DD 2 09:00-16:00 > LS1 4AP 2 08:00-17:00 3000kg? 4"]
+
+
 def test_a_blank_date_may_be_the_one_above():
     content = f"{HEAD},Plts\n{JOB},4\nB,,YO10 5DD,LS1 4AP,4\n2 jobs,,,,8\n".encode()
     assert [job.pickup.earliest.day for job in orders(content, answers={"blank_date": "above"})] == [2, 2]

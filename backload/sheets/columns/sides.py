@@ -143,7 +143,7 @@ def _carry_on(guess: Guess, run: str | None, stops: Sequence[Guess]) -> None:
         guess.kind = OWN  # the customer's own, which a partner must not see
     elif kind in TIMES and {"due", "eta"} & set(words) and run != COLLECTION:
         _take_if_free(guess, kind, DELIVERY, stops)
-    elif kind in TIMES and "ready" in guess.heading.lower():
+    elif kind in TIMES and ("ready" in guess.heading.lower() or _closes_what_is_ready(guess, stops)):
         _take_if_free(guess, kind, COLLECTION, stops)
     elif kind == "booked" and any(each.kind == "booking_date" for each in stops):
         guess.ask_side(kind)
@@ -227,6 +227,12 @@ def _take_if_free(guess: Guess, kind: str, side: str | None, stops: Sequence[Gue
     if rivals and not may_repeat(kind):
         is_idle = kind not in (*TIMES, "postcode") or rivals[0].samples.all == guess.samples.all
         guess.becomes(OWN) if is_idle else guess.ask_side(kind)
+
+
+def _closes_what_is_ready(guess: Guess, stops: Sequence[Guess]) -> bool:
+    """ "Close time" beside "Ready time" is the collection's, whichever side's columns come before it."""
+    beside = (each.heading.lower() for each in stops if abs(each.index - guess.index) == 1)
+    return "clos" in guess.heading.lower() and any(heading.startswith("ready") for heading in beside)
 
 
 def _is_the_jobs_time(guess: Guess, stops: Sequence[Guess]) -> bool:
