@@ -1,8 +1,7 @@
 import pytest
 
 from tests.support.service import ok, order, problem, stop
-
-PATH = "/v1/reports/reallocation"
+from tests.support.settlement import PATH, WEEK
 
 
 @pytest.fixture
@@ -69,3 +68,15 @@ def test_lateness_is_counted_from_the_end_of_the_window(site):
     site.plan()
     total = site.operator.read(PATH)["total"]
     assert (total["late_stops"], total["late_minutes"], total["late_cost"]) == (1, 45, 40 + 45)
+
+
+def test_subcontracted_loads_are_counted_apart_for_their_owner_alone(site):
+    north = site.member("north")
+    for reference, day, price in (("A", 1, 200.1), ("B", 2, 150.2), ("NEXT-WEEK", 9, 999)):
+        name = north.send(order(reference, day=day))
+        ok(north.put(f"/v1/consignments/{name}/subcontract", {"haulier": "Outside", "price": price}))
+    total = site.operator.read(PATH, **WEEK)["total"]
+    assert (total["subcontracted"], total["subcontract_cost"], total["owned"]) == (2, 350.3, 0)
+    assert north.get(PATH, **WEEK, format="csv").text.splitlines()[1].endswith(",2,350.3")
+    assert "£350.30" in north.get("/reports", **WEEK).text
+    assert "350.3" not in site.member("south").get(PATH, **WEEK).text

@@ -23,6 +23,7 @@ from backload.app.domain.settlement.schemas import (
 Table = Literal["carriers", "settlement", "matrix", "consignments"]
 
 _ADDED = ("gained_value", "gained_benefit", "benefit", "adjustment")
+_SUBCONTRACTS = ("subcontracted", "subcontract_cost")
 _MONEY_WORDS = {"cost", "saving", "payment", "shapley", "value", "benefit", "adjustment"}
 
 
@@ -43,7 +44,10 @@ def _rows(report: ReallocationReport, table: Table) -> Rows:
     if table == "consignments":
         return _records(CarriedConsignment, report.consignments)
     if table == "carriers":
-        return _records(CarrierFigures, report.carriers, report.total)
+        rows = _records(CarrierFigures, report.carriers, report.total)
+        # A period that was closed before subcontracted work was counted keeps the columns that it had.
+        is_older = any(row.subcontracted is None for row in report.carriers)
+        return [row[: -len(_SUBCONTRACTS)] for row in rows] if is_older else rows
     saving = report.saving
     # Before there are figures, a row for each carrier still says why.
     headings, *rows = _records(Statement, saving.carriers, saving.total)

@@ -19,7 +19,17 @@ from backload.app.tables.plans import PlacementRow, RouteRow
 from backload.app.tables.settlement import RouteFiguresRow
 
 Tally = defaultdict[str, float]
-_COUNTS = ("owned", "scheduled", "given_out", "taken_in", "carried", "routes", "requests", "late_stops")
+_COUNTS = (
+    "owned",
+    "scheduled",
+    "given_out",
+    "taken_in",
+    "carried",
+    "routes",
+    "requests",
+    "late_stops",
+    "subcontracted",
+)
 _MEASURED = ("co2e_kg", "late_stops", "late_minutes", "late_cost")
 
 
@@ -96,6 +106,14 @@ def _count_consignments(
         .group_by(ConsignmentRow.carrier_id)
     ):
         tallies[owner]["owned"] += count
+    for owner, count, pounds in tx.session.execute(
+        select(
+            ConsignmentRow.carrier_id, func.count(), func.sum(ConsignmentRow.subcontract["price"].as_float())
+        )
+        .where(in_state("subcontracted"), period.holds(ConsignmentRow.collect_from))
+        .group_by(ConsignmentRow.carrier_id)
+    ):
+        tallies[owner].update(subcontracted=count, subcontract_cost=pounds)
     return matrix
 
 
@@ -160,6 +178,7 @@ def _figures(tally: Tally) -> Figures:
         late_minutes=round(tally["late_minutes"], 1),
         late_cost=round(tally["late_cost"], 2),
         co2e_kg=round(tally["co2e_kg"], 1),
+        subcontract_cost=round(tally["subcontract_cost"], 2),
         share_reallocated=ratio("given_out", "scheduled", 4),
         share_empty=ratio("empty_km", "km", 4),
         cost_per_request=ratio("cost", "requests", 2),

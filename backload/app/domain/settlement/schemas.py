@@ -35,6 +35,8 @@ class Figures(BaseModel):
     late_minutes: float
     late_cost: float = Field(description="The part of `cost` that is charged for lateness.")
     co2e_kg: float
+    subcontracted: int | None = _added("Its consignments given to outside hauliers. They are not in `owned`.")
+    subcontract_cost: float | None = _added("What those hauliers charge. It is in no other figure.")
 
 
 class CarrierFigures(Figures):
