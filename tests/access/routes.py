@@ -74,6 +74,10 @@ ROUTES = {
     "POST /v1/offers": Use(OPERATOR, {"name": "working_hours", "accept": False}),
     "GET /v1/order-settings": Use(KNOWN),
     "PUT /v1/order-settings": Use(OPERATOR, {}),
+    "GET /v1/retention": Use(OPERATOR),
+    "PUT /v1/retention": Use(OPERATOR, {"event_days": 30}),
+    "GET /v1/storage": Use(OPERATOR),
+    "GET /retention": Use(OPERATOR),
     "GET /v1/cooperation": Use(OPERATOR),
     "PUT /v1/cooperation": Use(OPERATOR, {}),
     # Orders.

@@ -41,7 +41,7 @@ async def follow(
         try:
             async with ticket.connection_slot():
                 events = await run_in_threadpool(look)
-        except RequestError:  # no connection came free
+        except RequestError:  # no connection came free, or retention has overtaken it
             return
         if events is None:
             return

@@ -44,6 +44,8 @@ class ProofRow(Base):
     signed_by: Mapped[str | None]
     pallets: Mapped[float | None]
     damage: Mapped[str | None]
+    photos_deleted: Mapped[int] = mapped_column(server_default="0")
+    """By retention."""
 
 
 class ProofImageRow(Base):

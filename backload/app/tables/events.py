@@ -42,6 +42,10 @@ class FeedRow(Base):
     id: Mapped[str] = mapped_column(primary_key=True)
     """A carrier's id, or empty for the operator. One count for all would show how busy the others are."""
     last: Mapped[int]
+    last_deleted: Mapped[int] = mapped_column(server_default="0")
+    """Retention has deleted the events up to this number."""
+    last_deleted_for_clerks: Mapped[int] = mapped_column(server_default="0")
+    """The last of those that was not `dispatch_only`."""
 
 
 class EventRow(Base):

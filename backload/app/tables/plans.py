@@ -62,14 +62,14 @@ class RouteRow(Base):
 
 
 class RouteVersionRow(Base):
-    """Never altered: a route as a version left it."""
+    """A route as a version left it."""
 
     __tablename__ = "route_versions"
 
     route_id: Mapped[str] = mapped_column(primary_key=True)
     version: Mapped[int] = mapped_column(ForeignKey("versions.number"), primary_key=True, index=True)
     body: Mapped[Json | None]
-    """Null where the version removed it."""
+    """Null where the version removed it, or retention has emptied it: see `plans/kept.py`."""
 
 
 class PlacementRow(Base):

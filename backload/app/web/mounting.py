@@ -18,6 +18,7 @@ from backload.app.web.pages import (
     fleet_study,
     orders,
     reports,
+    retention,
     routes,
     setup,
     sites,
@@ -25,7 +26,21 @@ from backload.app.web.pages import (
     webhooks,
 )
 
-PAGES = (entrance, start, board, routes, crews, cab, orders, sites, fleet_study, reports, setup, webhooks)
+PAGES = (
+    entrance,
+    start,
+    board,
+    routes,
+    crews,
+    cab,
+    orders,
+    sites,
+    fleet_study,
+    reports,
+    setup,
+    webhooks,
+    retention,
+)
 
 
 def content_security_policy(tile_url: str | None) -> str:

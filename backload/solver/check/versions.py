@@ -67,7 +67,8 @@ def check_history(
     for version, checker in _with_their_orders(scenario, list(versions), roads):
         # Only people amend and cancel, and firmness does not bind them.
         given = Circumstances(may_drop={load.key for load in version.former}, by_hand=bool(version.former))
-        found = list(Change(checker, routes, version, given).faults(firm))
+        is_start = version.snapshot and latest is None
+        found = [] if is_start else list(Change(checker, routes, version, given).faults(firm))
         if latest and version.as_of < latest:
             found.append(Fault(Rule.HISTORY, None, f"It follows a later version, of {when(latest)}."))
         faults += (replace(fault, as_of=version.as_of) for fault in found)

@@ -184,6 +184,8 @@ class Version(Output):
     removed: tuple[str, ...]
     former: tuple[Consignment, ...] = Field((), exclude_if=operator.not_)
     """The orders that it amends or takes out of the scenario, as they stood until then."""
+    snapshot: bool = Field(False, exclude_if=operator.not_)
+    """The history before it is gone, and `changed` is the whole plan as it then stood."""
 
     @classmethod
     def between(cls, before: Iterable[Route], after: Iterable[Route], as_of: datetime) -> Self:

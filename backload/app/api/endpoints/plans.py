@@ -6,7 +6,7 @@ from pydantic_core import to_json
 
 from backload.app.api.dependencies import AnyCaller, AskedPeriod, Cursor, Limit, Operator, Tx
 from backload.app.core.paging import DEFAULT_LIMIT, Page
-from backload.app.domain.plans import exports, routes
+from backload.app.domain.plans import exports, history, routes
 from backload.app.domain.plans.exports import PublishedPlan
 from backload.app.domain.plans.routes import RouteLine, RouteView
 from backload.solver.model import Scenario
@@ -57,20 +57,26 @@ def route_line(tx: Tx, caller: AnyCaller, route_id: Name) -> RouteLine:
 
 
 @router.get("/plan", response_model=PublishedPlan)
-def get_plan(tx: Tx, number: VersionNumber) -> Response:
-    return Response(
-        to_json(exports.plan_at(tx, number)), headers=_stamp(number), media_type="application/json"
-    )
+def get_plan(tx: Tx, number: VersionNumber, period: AskedPeriod) -> Response:
+    """The routes that leave in the period, and its unscheduled orders. With no period, all that there are."""
+    plan = exports.plan_at(tx, number, period)
+    return Response(to_json(plan), headers=_stamp(number), media_type="application/json")
 
 
 @router.get("/scenario", response_model=Scenario)
-def get_scenario(tx: Tx, number: VersionNumber, version: AskedVersion = None) -> Response:
-    """Carriers, rules and every order that has been planned or found unschedulable."""
-    scenario = exports.scenario_at(tx, number, latest_setup=version is None)
+def get_scenario(
+    tx: Tx, number: VersionNumber, period: AskedPeriod, version: AskedVersion = None
+) -> Response:
+    """Carriers, rules and every order of the same period's plan, scheduled or not."""
+    scenario = exports.scenario_at(tx, number, period, latest_setup=version is None)
     return Response(scenario.model_dump_json(), headers=_stamp(number), media_type="application/json")
 
 
 @router.get("/history", response_class=JsonLines, status_code=200)
-def get_history(tx: Tx, number: VersionNumber) -> Response:
-    """One line for each version, with the routes that it changed and removed."""
-    return JsonLines(exports.history_until(tx.runtime, number), headers=_stamp(number))
+def get_history(tx: Tx, number: VersionNumber, period: AskedPeriod) -> Response:
+    """One line for each version published in the period, with the routes that it changed and removed.
+
+    If retention has deleted earlier versions, the first line has `snapshot` set, and holds the whole plan.
+    """
+    lines = history.history_lines(tx.runtime, history.span_of(tx, number, period))
+    return JsonLines(lines, headers=_stamp(number))

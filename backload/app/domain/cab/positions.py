@@ -24,6 +24,7 @@ from backload.app.domain.plans.routes import RouteView, views_of
 from backload.app.tables.cab import PositionRow, TrackerRow
 from backload.app.tables.members import LorryRow
 from backload.app.tables.plans import RouteRow
+from backload.app.tables.retention import RetentionRow
 from backload.solver.model import Location, Point, Route
 from backload.solver.model.fields import MAX_MINUTES, NUMERIC, Model
 from backload.solver.places.gazetteer import town_near
@@ -123,7 +124,8 @@ def record_position(tx: Transaction, carrier_id: str, lorry_id: str, at: datetim
 
 
 def kept_since(tx: Transaction) -> datetime:
-    return tx.now - timedelta(days=tx.runtime.settings.position_days)
+    chosen = tx.session.scalar(select(RetentionRow.position_days))
+    return tx.now - timedelta(days=chosen or tx.runtime.settings.position_days)
 
 
 def _route_at(tx: Transaction, lorry_id: str, at: datetime) -> RouteRow | None:

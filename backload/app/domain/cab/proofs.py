@@ -51,6 +51,7 @@ class ProofView(BaseModel):
     damage: str | None
     signature: UUID | None = Field(description="The id of an image.")
     photos: list[UUID]
+    photos_deleted: int = Field(description="How many more it had, before retention deleted them.")
 
 
 def add_proof(
@@ -112,6 +113,7 @@ def list_proofs(tx: Transaction, caller: Caller, consignment_id: str) -> list[Pr
             damage=row.damage,
             signature=next((i.id for i in images if i.proof_id == row.id and i.is_signature), None),
             photos=[image.id for image in images if image.proof_id == row.id and not image.is_signature],
+            photos_deleted=row.photos_deleted,
         )
         for row in tx.session.scalars(select(ProofRow).where(theirs).order_by(ProofRow.at, ProofRow.stop))
     ]
@@ -166,6 +168,7 @@ def _blocks(tx: Transaction, proof: ProofView) -> Iterator[pdf.Block]:
             "Pallets counted": "Not counted" if proof.pallets is None else f"{proof.pallets:g}",
             "Damage": proof.damage or "None noted",
             "Signed by": proof.signed_by or "Nobody",
+            "Photographs no longer kept": str(proof.photos_deleted or ""),
         }
     )
     if proof.signature:

@@ -31,7 +31,7 @@ def find_gone(tx: Transaction, caller: Caller, route_id: str) -> GoneRoute | Non
     kept = RouteVersionRow
     latest = select(kept.body, VersionRow.as_of).join(VersionRow).where(kept.route_id == route_id)
     found = tx.session.execute(latest.order_by(kept.version.desc()).limit(2)).all()
-    if len(found) == 2 and found[0].body is None:
+    if len(found) == 2 and found[0].body is None and found[1].body:
         route = Route.model_validate(found[1].body)
         if sees_routes_of(caller, tx.session.get_one(FleetRow, route.fleet).carrier_id):
             names = tuple_(ConsignmentRow.carrier_id, ConsignmentRow.reference).in_(route.keys)

@@ -8,6 +8,7 @@ from sqlalchemy import select
 from sqlalchemy.dialects.postgresql import insert
 
 from backload.app.core.database import Json
+from backload.app.core.errors import RequestError
 from backload.app.core.paging import DEFAULT_LIMIT, bad_cursor, split_page
 from backload.app.core.queries import insert_rows
 from backload.app.core.runtime import Transaction
@@ -90,24 +91,44 @@ def events_after(tx: Transaction, audience: Audience, number: int, limit: int) -
     hidden = {} if audience.sees_routes else {"route": None}
     if not audience.sees_routes:
         query = query.where(~EventRow.dispatch_only)
-    found = tx.session.execute(query.order_by(EventRow.number).limit(limit))
+    found = tx.session.execute(query.order_by(EventRow.number).limit(limit)).all()
+    if found and found[0].number != number + 1:  # retention may have overtaken a slow reader
+        _require_kept(tx, audience, number)
     return [Event.model_validate(body | hidden | {"id": str(place)}) for place, body in found]
 
 
+def _last_deleted(tx: Transaction, audience: Audience) -> int:
+    column = FeedRow.last_deleted if audience.sees_routes else FeedRow.last_deleted_for_clerks
+    return tx.session.scalar(select(column).where(FeedRow.id == audience.feed)) or 0
+
+
+def _require_kept(tx: Transaction, audience: Audience, number: int) -> None:
+    if number < (deleted := _last_deleted(tx, audience)):
+        raise RequestError(
+            410,
+            f"Events after {number} were deleted under the operator's retention settings. "
+            f"Read your consignments afresh, and go on from the cursor {deleted}.",
+        )
+
+
 def position_of(tx: Transaction, caller: Caller, cursor: str) -> int:
-    """The number of the event that a cursor names. Raises a 422 for one that the feed never gave out."""
+    """The number of the event that a cursor names.
+
+    Raises a 422 for one that the feed never gave out, and a 410 if events that followed it have been deleted.
+    """
     last = last_number(tx, Audience.of(caller).feed)
     if cursor == NOW:
         return last
     if not (cursor.isascii() and cursor.isdecimal() and int(cursor) <= last):
         raise bad_cursor()
+    _require_kept(tx, Audience.of(caller), int(cursor))
     return int(cursor)
 
 
 def list_events(
     tx: Transaction, caller: Caller, *, cursor: str | None = None, limit: int = DEFAULT_LIMIT
 ) -> EventPage:
-    after = position_of(tx, caller, cursor or "0")
+    after = position_of(tx, caller, cursor) if cursor else _last_deleted(tx, Audience.of(caller))
     found = events_after(tx, Audience.of(caller), after, limit + 1)
     events, following = split_page(found, limit, lambda event: event.id)
     return EventPage(items=list(events), next=following, cursor=events[-1].id if events else str(after))

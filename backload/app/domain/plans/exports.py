@@ -1,38 +1,41 @@
 """The whole state at one version, in the formats that `backload check` and `backload solve` read.
 
-Everything here is read from rows that are never altered, so a version always comes out the same.
+A version always comes out the same, for as long as it is kept.
 """
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from datetime import datetime, time
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from pydantic import Field
-from pydantic_core import to_json
-from sqlalchemy import Subquery, func, select
+from sqlalchemy import ARRAY, DateTime, Select, Text, any_, cast, func, literal, select, union
 from sqlalchemy.dialects.postgresql import distinct_on
 from sqlalchemy.orm import aliased
 
 from backload.app.core.database import Json
 from backload.app.core.errors import RequestError
-from backload.app.core.runtime import Runtime, Transaction
+from backload.app.core.periods import Period
+from backload.app.core.queries import is_among
+from backload.app.core.runtime import Transaction
 from backload.app.domain.access.caller import Caller, Role
 from backload.app.domain.members.availability import ANY_TIME
 from backload.app.domain.members.carriers import UNCOUNTED
 from backload.app.domain.members.schemas import DriverDetails, FleetDetails, WeeklyShift
 from backload.app.domain.members.setup import Setup, load_setup
 from backload.app.domain.members.shifts import shift_holding
+from backload.app.domain.plans.kept import require_whole
+from backload.app.domain.plans.status import in_state
 from backload.app.tables.orders import ConsignmentRevisionRow, ConsignmentRow
-from backload.app.tables.plans import PlacementRow, RouteVersionRow, VersionRow
+from backload.app.tables.plans import PlacementRow, RouteRow, RouteVersionRow, VersionRow
 from backload.booking.hours import DAYS
 from backload.solver.duties import stretches_of
 from backload.solver.model import Consignment, Interval, Lorry, Plan, Route, Scenario
 
 T = TypeVar("T")
-_VERSIONS_PER_READ = 200
 _PLANNED = ("scheduled", "unscheduled")
+ALL_TIME = Period()
 
 
 class PublishedPlan(Plan):
@@ -48,20 +51,10 @@ def resolve_version(tx: Transaction, caller: Caller, asked: int | None) -> int:
     return latest if asked is None else asked
 
 
-def plan_at(tx: Transaction, number: int) -> Json:
-    routes = [body for body, _ in _routes_at(tx, number)]
-    placed = _placements_at(number)
-    unscheduled = tx.session.execute(
-        select(
-            ConsignmentRow.carrier_id.label("carrier"),
-            ConsignmentRow.reference,
-            placed.c.reason,
-            placed.c.detail,
-        )
-        .join(placed, placed.c.consignment_id == ConsignmentRow.id)
-        .where(placed.c.state == "unscheduled")
-        .order_by(ConsignmentRow.sequence)
-    )
+def plan_at(tx: Transaction, number: int, period: Period = ALL_TIME) -> Json:
+    """The routes that leave in the period, and the unscheduled orders whose pickup opens in it."""
+    routes = [body for body, _ in routes_at(tx, number, period)]
+    unscheduled = tx.session.execute(_placed_at(number, period, []))
     version = tx.session.get(VersionRow, number)
     return {
         "format": 1,
@@ -69,31 +62,29 @@ def plan_at(tx: Transaction, number: int) -> Json:
         "as_of": version.as_of if version else None,
         "cost": round(sum(route["cost"] for route in routes), 2),
         "routes": routes,
-        "unscheduled": [dict(entry) for entry in unscheduled.mappings()],
+        "unscheduled": [
+            {name: entry[name] for name in ("carrier", "reference", "reason", "detail")}
+            for entry in unscheduled.mappings()
+        ],
     }
 
 
-def scenario_at(tx: Transaction, number: int, *, latest_setup: bool = False) -> Scenario:
+def scenario_at(
+    tx: Transaction, number: int, period: Period = ALL_TIME, *, latest_setup: bool = False
+) -> Scenario:
+    """With the consignments of the same period's plan."""
     version = tx.session.get(VersionRow, number)
     setup = load_setup(tx)  # which also drops any cached setup that names a driver who is now anonymous
     setup = setup if latest_setup else load_setup(tx, version.setup_revision if version else 0)
-    placed, wording = _placements_at(number), ConsignmentRevisionRow
-    found = tx.session.execute(
-        select(wording.content, ConsignmentRow.carrier_id, ConsignmentRow.received_at)
-        .join_from(ConsignmentRow, placed, placed.c.consignment_id == ConsignmentRow.id)
-        .join(
-            wording, (wording.consignment_id == ConsignmentRow.id) & (wording.revision == placed.c.revision)
-        )
-        .where(placed.c.state.in_(_PLANNED))
-        .order_by(ConsignmentRow.sequence)
-    )
+    routes = [(Route.model_validate(body), revision) for body, revision in routes_at(tx, number, period)]
+    found = _placed_at(number, period, [route for route, _ in routes])
     consignments = [
-        Consignment.model_validate(content | {"carrier": carrier, "received_at": received_at})
-        for content, carrier, received_at in found
+        Consignment.model_validate(row.content | {"carrier": row.carrier, "received_at": row.received_at})
+        for row in tx.session.execute(found)
     ]
-    routes = [(Route.model_validate(body), revision) for body, revision in _routes_at(tx, number)]
     # The history's routes need their shifts too, though their loads have since been cancelled or amended.
-    ever = [*consignments, *(load for _, load in _former_orders(tx, 1, number))]
+    former = former_orders(tx, 1, number) if period == ALL_TIME else ()
+    ever = [*consignments, *(load for _, load in former)]
     days = setup.days_for(ever, (route for route, _ in routes), None)
     start = min((consignment.received_at for consignment in ever), default=tx.now)
     had_defaults = bool(version and version.default_shifts)
@@ -102,27 +93,7 @@ def scenario_at(tx: Transaction, number: int, *, latest_setup: bool = False) -> 
     return setup.scenario(start, consignments, days)
 
 
-def history_until(runtime: Runtime, number: int) -> Iterator[bytes]:
-    """Yield versions 1 to `number` as JSON Lines. A slow reader holds no connection between batches."""
-    for first in range(1, number + 1, _VERSIONS_PER_READ):
-        last = min(number, first + _VERSIONS_PER_READ - 1)
-        with runtime.transaction() as tx:
-            versions = select(VersionRow).where(VersionRow.number.between(first, last))
-            lines: dict[int, Json] = {
-                row.number: {"version": row.number, "as_of": row.as_of, "changed": [], "removed": []}
-                for row in tx.session.scalars(versions.order_by(VersionRow.number))
-            }
-            changes = select(RouteVersionRow).where(RouteVersionRow.version.between(first, last))
-            for change in tx.session.scalars(changes.order_by(RouteVersionRow.route_id)):
-                lines[change.version]["changed" if change.body else "removed"].append(
-                    change.body or change.route_id
-                )
-            for version, load in _former_orders(tx, first, last):
-                lines[version].setdefault("former", []).append(load)
-        yield b"".join(to_json(line) + b"\n" for line in lines.values())
-
-
-def _former_orders(tx: Transaction, first: int, last: int) -> Iterator[tuple[int, Consignment]]:
+def former_orders(tx: Transaction, first: int, last: int) -> Iterator[tuple[int, Consignment]]:
     """Each planned order that one of these versions amended or took out of the plan, as it stood before."""
     placed, before, wording = PlacementRow, aliased(PlacementRow), ConsignmentRevisionRow
     earlier = (before.consignment_id == placed.consignment_id) & (before.version < placed.version)
@@ -148,27 +119,53 @@ def _former_orders(tx: Transaction, first: int, last: int) -> Iterator[tuple[int
         yield version, Consignment.model_validate(content | {"carrier": carrier, "received_at": received_at})
 
 
-def _placements_at(number: int) -> Subquery:
-    return (
-        select(PlacementRow)
-        .where(PlacementRow.version <= number)
-        .ext(distinct_on(PlacementRow.consignment_id))
-        .order_by(PlacementRow.consignment_id.desc(), PlacementRow.version.desc())
-        .subquery()
-    )
-
-
-def _routes_at(tx: Transaction, number: int) -> list[tuple[Json, int]]:
-    """Each route, by departure, with the revision of the setup that it was planned under."""
+def routes_at(tx: Transaction, number: int, period: Period = ALL_TIME) -> list[tuple[Json, int]]:
+    """Each route that leaves in the period, by departure, with the revision of its setup."""
+    kept = RouteVersionRow
+    last = select(kept.route_id, func.max(kept.version).label("version")).where(kept.version <= number)
+    if period != ALL_TIME:  # by the indexes: it leaves in the period now, or it has changed since
+        present = select(RouteRow.id).where(period.holds(RouteRow.starts_at))
+        last = last.where(
+            kept.route_id.in_(union(present, select(kept.route_id).where(kept.version > number)))
+        )
+    then, leaves = last.group_by(kept.route_id).subquery(), kept.body["timeline"][0]["start"].as_string()
     found = tx.session.execute(
-        select(RouteVersionRow.body, VersionRow.setup_revision)
-        .join_from(RouteVersionRow, VersionRow)
-        .where(RouteVersionRow.version <= number)
-        .ext(distinct_on(RouteVersionRow.route_id))
-        .order_by(RouteVersionRow.route_id.desc(), RouteVersionRow.version.desc())
+        select(kept.body, VersionRow.setup_revision)
+        .join_from(kept, then, (kept.route_id == then.c.route_id) & (kept.version == then.c.version))
+        .join(VersionRow, VersionRow.number == kept.version)
+        .where(period.holds(cast(leaves, DateTime(timezone=True))))
     )
     routes = [(body, revision) for body, revision in found if body]
+    require_whole(tx, number)
     return sorted(routes, key=lambda pair: (pair[0]["timeline"][0]["start"], pair[0]["id"]))
+
+
+def _placed_at(number: int, period: Period, routes: list[Route]) -> Select[*tuple[Any, ...]]:
+    """The period's unscheduled consignments, and those of these routes, in order of arrival."""
+    load, wording, moves = ConsignmentRow, ConsignmentRevisionRow, PlacementRow
+    last = select(moves).where(moves.version <= number)
+    if period != ALL_TIME:
+        references = {key.reference for route in routes for key in route.keys}
+        near = union(
+            select(load.id).where(period.holds(load.collect_from)),
+            select(load.id).where(is_among(load.reference, references)),
+            select(load.id).where(in_state("received")),
+            select(moves.consignment_id).where(moves.version > number),
+        )
+        last = last.where(moves.consignment_id.in_(near))
+    newest_first = (moves.consignment_id.desc(), moves.version.desc())
+    placed = last.ext(distinct_on(moves.consignment_id)).order_by(*newest_first).subquery()
+    opens = cast(wording.content["pickup"]["earliest"].as_string(), DateTime(timezone=True))
+    is_left = (placed.c.state == "unscheduled") & period.holds(opens)
+    about = (load.carrier_id.label("carrier"), load.reference, load.received_at)
+    return (
+        select(*about, wording.content, placed.c.reason, placed.c.detail)
+        .select_from(load)
+        .join(placed, placed.c.consignment_id == load.id)
+        .join(wording, (wording.consignment_id == load.id) & (wording.revision == placed.c.revision))
+        .where(is_left | (placed.c.route_id == any_(literal([route.id for route in routes], ARRAY(Text)))))
+        .order_by(load.sequence)
+    )
 
 
 def _with_default_shifts(fleet: FleetDetails) -> FleetDetails:

@@ -84,6 +84,11 @@ def latest_finished(tx: Transaction, period: Period) -> ComparisonRow | None:
     return tx.session.scalar(finished.order_by(ComparisonRow.id.desc()).limit(1))
 
 
+def oldest_version_in_use(tx: Transaction) -> int | None:
+    """Of the comparisons that have yet to be worked out. They may read any version since."""
+    return tx.session.scalar(select(func.min(ComparisonRow.version)).where(_UNDER_WAY | ~_NOT_CLOSING))
+
+
 def repriced_so_far(tx: Transaction, period: Period) -> list[Json]:
     """Each segment's `Book`, if the period's comparison has only its subgroups left to plan."""
     task = ComparisonTaskRow

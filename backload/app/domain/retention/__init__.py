@@ -1,0 +1,1 @@
+"""How long records are kept, and deleting those that are older."""

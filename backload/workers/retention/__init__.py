@@ -1,0 +1,1 @@
+"""Deletes old records, if the operator has asked for that."""
