@@ -42,6 +42,8 @@ def test_headings(heading, field):
     ("headings", "cells", "answers", "expected"),
     [
         ("Qty,Type,Kg", "4,Half,900", {}, f"{ALL_DAY} 900kg 2"),
+        ("Items,Item Type,Kg", "2,Half Pallet,900", {"column:Items": "pallets"}, f"{ALL_DAY} 900kg 1"),
+        ("Plts,Del Date", "4,03/03/2027?", {}, "A fault"),
         ("Quantity,UOM", "20,Tonnes", {}, f"{ALL_DAY} 20000kg 26?"),
         ("Ambient Pallets,Chilled Pallets,Kg", "4,10,900", {}, f"{ALL_DAY} 900kg 14"),
         ("Plts,Weight", "12,7.2", {}, f"{ALL_DAY} 7200kg 12"),

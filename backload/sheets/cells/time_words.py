@@ -86,6 +86,8 @@ def _said(text: str, style: DateStyle) -> Said:
         return Said(When(last.replace(day=int(days[1]))), When(last))
     day, rest, rule = leading_date(text, style)
     dated, rest = When(day, rule=rule), rest.strip(" ,") if day else rest
+    if day and "?" in rest:
+        raise BadCell("has a question mark; send the job again when its date is settled")
     if part := _part(rest.removeprefix("- ")):
         return Said(dated, part=part)
     if rest in ("midnight", "12am", "12 am"):

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
+from backload.sheets.cells.amounts import pallet_size
 from backload.sheets.cells.words import yes_or_no
 from backload.sheets.columns.column import OWN, PALLETS, Hint
 from backload.sheets.columns.guesses import TIMES, Guess
@@ -79,6 +80,15 @@ def read_left_overs(guesses: Sequence[Guess]) -> None:
             guess.side, guess.kind = None, "level_flag"
         elif is_unread and (fields := _may_give_the_day(guess, guesses)):
             guess.ask(*fields)
+        elif is_unread and guess.samples.mostly(_names_a_pallet) and "pallet_size" not in kinds:
+            guess.kind, count = "pallet_size", guesses[guess.index - 1]
+            if (
+                kinds.isdisjoint(PALLETS)
+                and count.kind in ("", OWN)
+                and count.samples.are_numbers
+                and not count.told
+            ):
+                count.ask("pallets")
         elif is_unread:
             _read(guess, kinds)
 
@@ -116,6 +126,10 @@ def _may_give_the_day(guess: Guess, guesses: Sequence[Guess]) -> tuple[str, ...]
         return (f"{side}_week",) if not words.isdisjoint({*SIDES, "due"}) else ()
     is_of_the_trip = not words.isdisjoint({"transit", "lead", "leadtime", "sla"})
     return ("level",) if is_of_the_trip or ("days" in words and words <= {"days", "to", DELIVERY}) else ()
+
+
+def _names_a_pallet(text: str) -> bool:
+    return "pallet" in text and pallet_size(text) is not None
 
 
 def _are_levels(guess: Guess) -> bool:
