@@ -2,7 +2,7 @@
 
 from tests.support.crews import crew_of, driver, give_crews, period, slot
 from tests.support.day import alerts, planned, route_of
-from tests.support.service import ok, order, problem
+from tests.support.service import at, ok, order, problem, stop
 
 
 def crew_path(site, name):
@@ -33,6 +33,19 @@ def test_a_breach_must_be_accepted_and_the_other_route_then_gives_way(site, nort
     assert "double_booking" in alerts(north)
     site.plan()
     assert (crew_of(site, first)[0], crew_of(site, second)[0], alerts(north)) == (wanted, was, [])
+
+
+def test_a_night_that_is_too_short_for_the_new_driver_is_a_breach_to_accept(site, north):
+    site.work_alone()
+    give_crews(site, "x", [driver("a", reduced_rests=3), driver("b")], nights_out=1)
+    body = order("A", deliveries=[stop("Hull", 4.5, 4.5, day=2, max_late_minutes=0, pallets=1)])
+    body["pickup"] = stop("York", 17, 17, max_late_minutes=0, service_minutes=60)
+    [name] = planned(site, north, body)
+    path, site.clock.now = crew_path(site, name), at(17)
+    rules = [each["rule"] for each in ok(north.post(f"{path}/preview", {"driver_id": "b"}))["breaches"]]
+    assert rules == ["rest_length"]
+    ok(north.put(path, {"driver_id": "b", "accept": rules}))
+    assert "drivers_hours" in alerts(north)
 
 
 def test_a_typed_name_chooses_a_driver_on_the_books_and_otherwise_is_only_shown(site, north):

@@ -27,7 +27,8 @@ from backload.solver.horizon import fixed_count
 from backload.solver.model import Route
 from backload.solver.model.fields import Label, Model, Name, plain_name
 
-_CAN_BE_ACCEPTED = LIMITS | {Rule.DRIVER}
+_CAN_BE_ACCEPTED = LIMITS | {Rule.DRIVER, Rule.REST_LENGTH}
+"""A rest that one driver may cut short is too short for another."""
 
 
 class Crew(Model):

@@ -25,6 +25,7 @@ ALARMING_LATENESS = timedelta(minutes=5)
 """A stop that is less late than this is marked, and raises no alert."""
 
 _NOT_FOR_LACK_OF_ROOM = ("waits_for_another", "cheaper_outside", "not_worthwhile")
+_ALERTED = HOURS_RULES - {Rule.DRIVER_CLASH} | {Rule.REST_LENGTH}
 _HOURS = {
     Rule.DRIVING_WITHOUT_BREAK: "driving between breaks",
     Rule.WORK_WITHOUT_BREAK: "work between breaks",
@@ -147,7 +148,7 @@ def route_alerts(
 
 def hours_alert(route: Route, haulier: str, terms: Setup, breaches: Sequence[Fault]) -> Iterator[NewAlert]:
     """One alert for all the route's breaches of drivers' hours. A double booking has its own."""
-    faults = [fault for fault in breaches if fault.rule in HOURS_RULES - {Rule.DRIVER_CLASH}]
+    faults = [fault for fault in breaches if fault.rule in _ALERTED]
     passed = [
         f"{_HOURS[each.rule]} by {whole_minutes(each.excess)}" for each in faults if each.rule in _HOURS
     ]
