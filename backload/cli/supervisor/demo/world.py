@@ -17,6 +17,8 @@ ORDER_EVERY = timedelta(minutes=30)
 LEAD_HOURS = (5, 30)
 NIGHT_SHARE = 0.3
 """How likely a pickup is at night, beside one in the working day."""
+OPTIONAL_SHARE = 0.25
+"""Of the orders drawn as `if_room`, those that stay so. Few find room, and they would fill the board."""
 CUSTOMERS_KM = (5, 45)  # from a depot: the least, and the falloff
 
 _EARLY_WEEK, _LATE_WEEK = ("mon", "tue", "wed", "thu", "fri"), ("thu", "fri", "sat", "sun", "mon")
@@ -39,7 +41,7 @@ Json = dict[str, object]
 
 
 def _depot(name: str) -> Location:
-    return next(town for town in towns().all if town.name == name)
+    return site_near(next(town for town in towns().all if town.name == name))
 
 
 def carriers() -> list[Json]:
@@ -102,9 +104,11 @@ def ordinary_job(random: Random, now: datetime) -> list[Json]:
     owner = random.choice(DEPOTS)
     # Customers lie all over the cooperative's patch, which is what makes sharing pay.
     area = owner if random.random() < 0.5 else random.choice(DEPOTS)
-    origin = sites().near(random, site_near(_depot(area)), *CUSTOMERS_KM)
+    origin = sites().near(random, _depot(area), *CUSTOMERS_KM)
     order = with_special_needs(random, draw_order(random, _reference(random, opens), origin, opens, sites()))
     order, backhaul = as_booked(random, order, _backhaul(random, order))
+    if order.priority == "if_room" and random.random() > OPTIONAL_SHARE:
+        order, backhaul = (each.model_copy(update={"priority": "normal"}) for each in (order, backhaul))
     bodies = _posted(owner, order, *([backhaul] if random.random() < 0.6 else []))
     return [body | _particulars(random, body) for body in bodies]
 
@@ -114,7 +118,7 @@ def jobs_on_the_road(random: Random, now: datetime) -> list[Json]:
     opens = _half_hour(now - timedelta(minutes=45))
     bodies = []
     for owner in DEPOTS:
-        order = draw_order(random, _reference(random, opens), site_near(_depot(owner)), opens, sites())
+        order = draw_order(random, _reference(random, opens), _depot(owner), opens, sites())
         slot = order.pickup.model_copy(
             update={"latest": opens + timedelta(minutes=45), "max_late_minutes": 0}
         )
