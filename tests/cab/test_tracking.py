@@ -56,6 +56,17 @@ def test_a_lorry_that_sets_off_for_other_work_is_no_news_of_a_load(site, north, 
     assert [where(south, each)["fact"] for each in (load, second)] == ["The lorry set off", None]
 
 
+def test_a_report_from_further_on_does_not_vouch_for_a_loads_times(site, north, south, load):
+    [second] = planned(site, south, order("B", "Hull", "Leeds", opens=12))
+    site.clock.now = at(12.5)
+    report(north, route_of(site, second), "completed", consignment=second)
+    assert [where(south, each)["basis"] for each in (load, second)] == ["planned", "reported"]
+    assert ["Delivery was due" in south.get(f"/orders/{each}").text for each in (load, second)] == [
+        True,
+        False,
+    ]
+
+
 def test_a_tracking_link_shows_that_load_alone_and_lapses(site, north, south, load, seen_at):
     planned(site, north, order("OTHER", "Hull", "Sheffield", opens=12))
     path = f"/v1/consignments/{load}/tracking-link"

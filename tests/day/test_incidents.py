@@ -73,6 +73,7 @@ def test_a_stranded_load_is_not_delivered_until_someone_says_so(site, north, sou
     assert south.items("/v1/consignments", status="delivered") == []
     assert south.consignment(name)["deliveries"][0]["planned_start"] is None
     assert route_of(site, name)["status"] == "under_way"
+    assert "Under way" not in north.get(f"/routes/{route['id']}").text
     problem(north.post(f"/v1/routes/{route['id']}/progress", {"type": "delayed", "minutes": 5}), 409)
 
     report(north, route, "completed", consignment=name, drop=1, at=at(12).isoformat())

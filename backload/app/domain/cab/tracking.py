@@ -27,7 +27,7 @@ from backload.app.tables.access import ActionRow
 from backload.app.tables.cab import TrackingLinkRow
 from backload.app.tables.orders import ConsignmentRow
 from backload.app.tables.plans import RouteRow
-from backload.solver.model import Location, Route
+from backload.solver.model import Key, Location, Route
 
 LINK_LIFE = timedelta(days=7)
 """From the day that the load is due."""
@@ -99,6 +99,7 @@ def whereabouts_of(tx: Transaction, caller: Caller, loads: Sequence[ConsignmentV
             latest = latest_positions(tx, route.lorry_id) if route.start <= tx.now else ()
             position = next((each for each in latest if route.start <= each.at <= route.end), None)
         is_tracked = position is not None and tx.now - position.at <= FRESH
+        is_reported = _has_reports(route, Key(row.carrier_id, row.reference))
         views.append(
             Whereabouts(
                 id=load.id,
@@ -110,7 +111,7 @@ def whereabouts_of(tx: Transaction, caller: Caller, loads: Sequence[ConsignmentV
                 fact=fact,
                 fact_at=fact_at,
                 expected=None if is_over else stops[-1].expected,
-                basis="tracked" if is_tracked else "reported" if _has_reports(route) else "planned",
+                basis="tracked" if is_tracked else "reported" if is_reported else "planned",
                 stops=stops,
                 position=position if sees_routes_of(caller, load.carried_by) else None,
             )
@@ -171,9 +172,13 @@ def _failed_pickup(
             yield datetime.fromisoformat(detail["at"]), f"It could not be collected from {pickup.place}"
 
 
-def _has_reports(route: Route | None) -> bool:
+def _has_reports(route: Route | None, key: Key) -> bool:
+    """Whether a report bears on the load's times. One from after its last drop does not."""
     if route is None:
         return False
+    last = max((at for at, step in enumerate(route.timeline) if step.serves and step.key == key), default=-1)
+    if last_reported(route) > last and not route.is_stopped:
+        route = route.model_copy(update={"timeline": route.timeline[: last + 1], "returned_at": None})
     is_delayed = any(step.committed for step in route.timeline)
     return is_delayed or route.departed_at is not None or last_reported(route) >= 0
 

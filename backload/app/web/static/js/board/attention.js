@@ -65,7 +65,6 @@ export function showAttention(board, { unsent }, { choose, acknowledge }) {
     panel("unscheduled", unscheduled, left, `${left} unscheduled`, "bad"),
     panel("changes", changed, changes.count, `${changes.count} changed`, "planned"),
     unsent > 0 && el("a.tag.planned", { href: `/send?day=${board.day.date}` }, `${unsent} to send`),
-    board.waiting > 0 && el("span.soft", {}, `Planning ${count(board.waiting, "order")}`),
   );
 }
 

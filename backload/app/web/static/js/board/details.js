@@ -66,7 +66,7 @@ function routePanel(board, route, order, crews, actions) {
     route.unconfirmed && el("p.notice.warn.alert", {}, "It was sent to its driver, and nobody has reported on it. These times are only planned."),
     crews.unseen.includes(route.id) && el("p.notice.alert", {}, "Its driver has not confirmed this work, or a change to it."),
     board.alerts.filter((alert) => alert.route === route.id && alert.kind !== "breakdown").map((alert) => el("p.notice.warn.alert", {}, alert.message)),
-    route.timeline.filter((step) => step.parked).map((step) => el("p.notice.alert", {}, `${span(step.start, step.end)}: ${parking(step)}.`)),
+    route.timeline.filter((step) => step.parked && Date.parse(step.end) > Date.parse(board.now)).map((step) => el("p.notice.alert", {}, `${span(step.start, step.end)}: ${parking(step)}.`)),
     el("ol.stops", {}, stops.map((stop, index) => {
       const chosen = order && stop.consignment === order.id;
       const line = stopLine(board, route, stop, index, chosen, actions);
@@ -80,7 +80,7 @@ function breakdownNotice({ liveries }, route, { at, location, expected_at: due, 
   return el(
     "div.notice.bad.alert.stack.tight",
     {},
-    el("p", {}, el("b", {}, `Broke down at ${briefly(at)}: ${place(location)}. `), route.stopped && `${count(loads.length, "load")} on board.`, due && ` It should go on at ${briefly(due)}.`),
+    el("p", {}, el("b", {}, `Broke down at ${briefly(at)}: ${place(location)}. `), route.stopped && `${loads.length ? count(loads.length, "load") : "Nothing"} on board.`, due && ` It should go on at ${briefly(due)}.`),
     route.stopped
       ? el("div.inline", {}, button("Wait for the repair", () => actions.waitForRepair(route)), button("It is repaired", () => actions.repaired(route)),
           button(loads.length ? "Send another lorry" : "End the route", () => actions.rescue(route, loads.length)))

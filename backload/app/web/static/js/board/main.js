@@ -171,7 +171,7 @@ async function dropped(load, where) {
 function showState(worked) {
   $("#stale").hidden = worked;
   $("#live").classList.toggle("off", !worked);
-  $("#live").textContent = worked ? "Live" : "Not live";
+  $("#live").textContent = !worked ? "Not live" : board.waiting ? `Planning ${board.waiting}` : "Live";
   if (!worked && !board) fill($("#no-routes"), empty("The board could not be loaded", el("button", { onclick: () => refresh() }, "Try again")));
 }
 

@@ -21,6 +21,7 @@ const outbox = await Outbox.open(served.driver_id);
 let day = saved && Date.parse(saved.now) > Date.parse(served.now) ? saved : served;
 let [entries, chosenKey, shown, hasSignal, ended, syncing, again, tappedAt] = [[], null, null, true, null, false, false, -Infinity];
 
+const refused = () => entries.filter((entry) => entry.refusal);
 const wentWrong = (call, _, trouble) => Object.assign(call, { done: true, trouble });
 const EFFECTS = {
   arrived: (call) => (call.arrived = true),
@@ -28,7 +29,9 @@ const EFFECTS = {
   proof: (call) => (call.has_proof = true),
   refused: wentWrong,
   short: wentWrong,
-  failed_pickup: (call, run, trouble) => run.calls.filter((each) => each.consignment === call.consignment).forEach((each) => wentWrong(each, run, trouble) && (each.skipped = each !== call)),
+  failed_pickup(call, run, trouble) {
+    for (const stop of run.calls.filter((each) => each.consignment === call.consignment)) Object.assign(stop, { done: true, trouble, skipped: stop !== call });
+  },
   breakdown: (_, run) => (run.has_broken_down = run.is_stopped = true),
   repaired: (_, run) => (run.has_broken_down = run.is_stopped = false),
 };
@@ -67,12 +70,13 @@ function draw() {
   const next = runs.map(nextOf).find(Boolean);
   const call = calls.find((each) => each.key === chosenKey) ?? next;
   shown = { call, run: runs.find((run) => run.calls.includes(call)) };
-  const refused = entries.filter((entry) => entry.refusal);
   const waiting = entries.filter((entry) => !entry.sent && !entry.refusal && entry.report.type !== "position").length;
   const state = [!hasSignal && "No signal", waiting && `${count(waiting, "report")} waiting`].filter(Boolean).join(": ");
   fill($("#signal"), state || `Up to date at ${time(day.now)}`);
   $("#signal").className = state && "waiting";
-  fill($("#news"), refused.length > 0 && refusalsNotice(refused), changes && changesNotice(changes, calls));
+  // What a breakdown has taken off the list can wait until the lorry goes on.
+  const isStopped = runs.some((run) => run.is_stopped);
+  fill($("#news"), refused().length > 0 && refusalsNotice(refused()), changes && !isStopped && changesNotice(changes, calls));
   const nothing = empty(runs.length ? "That is all your work" : "No work yet", el("p", {}, "New work appears here when the office sends it."));
   const broken = !chosenKey && (shown.run ? shown.run.has_broken_down && shown.run : runs.findLast((run) => run.has_broken_down));
   fill($("#next"), broken ? breakdownCard(broken) : call ? stopCard(shown.run, call, call === next) : el("div.card", {}, nothing));
@@ -140,7 +144,6 @@ async function tellOf(call, words, ...reports) {
   return isStored;
 }
 
-const refused = () => entries.filter((entry) => entry.refusal);
 const REPORTS = {
   arrived: (call) => tellOf(call, "arrived", { type: "arrived" }),
   done: (call) => tellOf(call, { start: "set off", pickup: "collected", delivery: "delivered" }[call.type] ?? "arrived", { type: "done" }),

@@ -4,7 +4,7 @@ import { el, facts } from "../dom.js";
 import * as fmt from "../formats.js";
 
 const DELAYS = { 15: "15 min", 30: "30 min", 60: "1 hour", 120: "2 hours" };
-const VERBS = { start: "Leave the yard", pickup: "Collect", delivery: "Deliver", depot: "Call at the yard", home: "Back to the yard", break: "Break", rest: "Night's rest" };
+const VERBS = { start: "Leave the yard", pickup: "Collect", delivery: "Deliver", depot: "Call at the yard", home: "Back to the yard", break: "Break", rest: "Daily rest" };
 const MARKS = { new: "New", changed: "Changed", moved: "Moved" };
 const TROUBLES = { refused: "Refused", short: "Short", failed_pickup: "Not collected" };
 const PHONE = /(\+?\d[\d ()-]{8,}\d)/;
@@ -68,7 +68,7 @@ export const breakdownCard = (run) =>
     "section.card.stack.next",
     { "aria-label": "Breakdown" },
     el("h2", {}, "Broken down"),
-    el("p", {}, run.is_stopped ? "Stay with the load until the office tells you more. Ring them too." : "This run has ended. Another lorry is being sent for any load on board."),
+    el("p", {}, run.is_stopped ? "Stay with the lorry until the office tells you more. Ring them too." : "This run has ended. Another lorry is being sent for any load on board."),
     run.is_stopped && el("div.taps.main", {}, button("repaired", "Repaired, going on", "primary")),
   );
 

@@ -106,6 +106,8 @@ export class RouteMap {
         .on("click", () => this.onStop?.(route.id, stops[0].consignment))
         .addTo(this.highlight);
     }
+    const halt = route.broken_down_at && route.timeline.findLast((step) => step.type === "halt" && step.arrived_at);
+    if (halt) marker(pointOf(halt.location), el("span.stop-pin.broken", { title: `Broken down: ${place(halt.location)}` }, "!"), { zIndexOffset: 2000 }).addTo(this.highlight);
     call("GET", `/v1/routes/${route.id}/line`).then(
       ({ coordinates }) => lines.forEach((line) => line.setLatLngs(coordinates.map(([lon, lat]) => [lat, lon]))),
       () => {}, // the straight legs will do
