@@ -18,6 +18,7 @@ from multiprocessing.connection import Connection
 from typing import Any, NamedTuple
 
 from backload.solver.model import Overland, Point
+from backload.solver.places.gazetteer import town_near
 from backload.solver.travel import roads_for
 
 _POLL_SECONDS = 2
@@ -101,9 +102,11 @@ def _load_when_wanted(control: socket.socket) -> bool:
     with suppress(BlockingIOError):
         if not control.recv(1, socket.MSG_PEEK | socket.MSG_DONTWAIT):
             return False
-    from backload.solver import by_hand, planner, quote  # noqa: F401  (for the runners to inherit)
+    # Whatever is loaded here, each runner inherits.
+    from backload.solver import by_hand, planner, quote  # noqa: F401
 
     roads_for(Overland()).table([])
+    town_near(52, 0)
     planner.warm_up()
     return True
 

@@ -21,7 +21,7 @@ from typing import TYPE_CHECKING, Any
 
 from backload.app.core.errors import RequestError
 from backload.app.core.kernel_server import API_ROADS, Call, Failure, RoadsQuestion, recall
-from backload.solver.model import Consignment, Matrix, Osrm, Route
+from backload.solver.model import Activity, Consignment, Matrix, Osrm, Route
 from backload.solver.problem.situation import Situation
 from backload.solver.travel import roads_for
 
@@ -34,7 +34,7 @@ LOADING_SECONDS = 90
 CALL_SECONDS = 10.0
 """Less than others will wait for the pool's lock, which the caller may hold."""
 _IDLE_RUNNERS = 2
-_OBJECTS_KEPT = 4_000
+_OBJECTS_KEPT = 10_000
 _SERVE = f"import sys, {recall.__module__} as server; server.serve(int(sys.argv[1]))"
 
 
@@ -47,7 +47,7 @@ class _Pickler(pickle.Pickler):
         self.left_out: dict[int, object] = {}
 
     def reducer_override(self, value: Any) -> Any:
-        if type(value) in (Route, Consignment, Matrix):
+        if type(value) in (Route, Activity, Consignment, Matrix):
             self.left_out[id(value)] = value
             return recall, (id(value),)
         if value is self._roads:
