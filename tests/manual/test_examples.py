@@ -1,6 +1,5 @@
 """Runs the manual's examples as a reader would: the API page's first, and then any other page's."""
 
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -8,11 +7,12 @@ from types import SimpleNamespace
 
 import pytest
 
-from tests.manual.pages import PAGES, ROOT
+from tests.manual.pages import PAGES
 from tests.supervisor.processes import PATIENCE_SECONDS, announced, environment, started
 
 LEFT_OUT = {
     "README.md",  # its example needs the demo, so tests/supervisor/test_up.py runs it
+    "library.md",  # tests/cli/test_library.py runs its example
     "benchmarks.md",  # all long
 }
 MUST_PRINT = {
@@ -54,17 +54,17 @@ def test_the_api_page_leads_to_a_planned_order(trial):
     assert "No faults. 1 of 1 consignment" in trial.said
 
 
-@pytest.mark.parametrize(
-    "name",
-    [name for name, page in PAGES.items() if page.examples("sh") and name not in {*LEFT_OUT, "api.md"}],
-)
+def pages_with(kind):
+    return [name for name, page in PAGES.items() if page.examples(kind) and name not in LEFT_OUT]
+
+
+@pytest.mark.parametrize("name", [name for name in pages_with("sh") if name != "api.md"])
 def test_shell_examples_work(name, trial):
     said = shell(". ./terminal", *PAGES[name].examples("sh"), folder=trial.folder)
     for words in MUST_PRINT.get(name, ()):
         assert words in said
 
 
-@pytest.mark.parametrize("name", [name for name, page in PAGES.items() if page.examples("python")])
+@pytest.mark.parametrize("name", pages_with("python"))
 def test_python_examples_work(name, tmp_path):
-    shutil.copy(ROOT / "tests/data/tiny.json", tmp_path / "week.json")
     run(sys.executable, "-c", "\n".join(PAGES[name].examples("python")), folder=tmp_path)
