@@ -199,3 +199,16 @@ def test_a_plan_that_takes_a_withdrawn_lorry_fails_and_is_not_made_again_for_eve
     plan_pool(site.runtime, "north", solver=forgetful)
     assert "no lorry free" in site.operator.read("/v1/planner")["failures"][0]["detail"]
     assert north.items("/v1/routes") == []
+
+
+def test_a_route_does_not_go_out_again_once_another_driver_has_had_its_lorry(site, north):
+    site.work_alone()
+    give_crews(site, "x", [driver("a"), driver("b", available=[period(9, 14)])])
+    [first] = planned(site, north, order("A", "Leeds", "York", opens=6))
+    [second] = planned(site, north, order("B", "Leeds", "York", opens=11))
+    ok(north.post(f"/v1/consignments/{second}/move", {"lorry": "x"}))
+    ok(north.put(f"/v1/routes/{route_of(site, second)['id']}/crew", {"driver_id": "b"}))
+    site.clock.now = at(13.5)
+    planned(site, north, order("C", "Leeds", "York", opens=14.5))
+    assert route_of(site, first)["end"] < route_of(site, second)["start"]
+    assert site.operator.faults() == []

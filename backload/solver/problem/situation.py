@@ -51,6 +51,11 @@ class Situation:
         self.hauliers: dict[Key, str] = {}
         """Who carries each consignment whose pickup is not yet fixed."""
         done: set[Key] = set()
+        routes = list(routes)
+        begun = (
+            each for each in (*routes, *instructions.booked) if each.lorry_id and each.start < self.horizon
+        )
+        self._last_out = {each.lorry_id: each.start for each in sorted(begun, key=lambda each: each.start)}
         for route in routes:
             if (opened := self._opened(route)) is None:
                 self.unchangeable.append(route)
@@ -75,7 +80,10 @@ class Situation:
         remainder = tuple((stop.key, stop.stop_index) for stop in route.timeline[fixed:] if stop.serves)
         start, fleet = None, self.fleets.get(route.fleet)
         if fixed:
-            is_over = fixed == len(route.timeline) and self.horizon > duty_ends(route, self.scenario.rules)
+            has_lost_its_lorry = self._last_out.get(route.lorry_id, route.start) > route.start
+            is_over = fixed == len(route.timeline) and (
+                has_lost_its_lorry or self.horizon > duty_ends(route, self.scenario.rules)
+            )
             is_known = all(stop.key in self.known for stop in route.timeline[:fixed] if stop.serves)
             if fleet is None or is_over or not is_known:
                 return None
