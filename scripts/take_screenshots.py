@@ -14,7 +14,7 @@ from pathlib import Path
 from PIL import Image
 from playwright.sync_api import Browser, Page
 
-from tests.supervisor.processes import announced, environment, started
+from tests.supervisor.processes import PATIENCE_SECONDS, announced, environment, started
 from tests.web.browser import chromium
 
 IMAGES = Path(__file__).parent.parent / "docs" / "images"
@@ -28,7 +28,7 @@ J1003,Nene Timber,NN4 7PA,{day},10:00 booked,B1 1BB,anytime,3.5,6
 
 
 def save(page: Page, name: str) -> None:
-    page.wait_for_timeout(1000)  # for the map, which is drawn last
+    page.wait_for_timeout(3000)  # for the map, which is drawn last
     picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
     picture.quantize(COLOURS, Image.Quantize.FASTOCTREE).save(IMAGES / f"{name}.png", optimize=True)
 
@@ -46,7 +46,8 @@ def visit(page: Page, path: str, height: int, width: int = 1280) -> None:
 def operator(page: Page) -> None:
     visit(page, "/carriers/northampton", 560)
     save(page, "carrier")
-    visit(page, "/reports", 760)
+    visit(page, "/reports", 820)
+    page.get_by_text("On their own the members would have spent").wait_for(timeout=PATIENCE_SECONDS * 1000)
     save(page, "report")
 
 
