@@ -2,6 +2,7 @@
 
 from datetime import UTC, datetime, timedelta
 
+from backload.solver.check import check_plan, check_version
 from backload.solver.model import Activity, Plan, Route, Scenario, Version
 from backload.solver.travel import Leg
 
@@ -101,8 +102,18 @@ def version(minutes, *changed, removed=()):
     return Version(as_of=at(minutes), changed=changed, removed=removed)
 
 
-def rules_of(faults):
-    return [fault.rule.value for fault in faults]
+def rules_of(found):
+    return [fault.rule.value for fault in found]
+
+
+def broken(given, *routes, unscheduled=()):
+    """The rules that a plan of these routes breaks."""
+    return rules_of(check_plan(given, plan(*routes, unscheduled=unscheduled), ROAD).faults)
+
+
+def faults(given, before, change, **circumstances):
+    """The rules that a version breaks."""
+    return rules_of(check_version(given, before, change, ROAD, **circumstances))
 
 
 A = "drive 20, A0 10, drive 30, A1 10, drive 50"

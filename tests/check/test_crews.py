@@ -3,14 +3,24 @@
 import pytest
 
 from backload.solver.check import RouteChecker, check_plan, faults_beside, measure_route
-from tests.check.cases import PARKED, ROAD, A, B, crewed, driven, load, plan, route, rules_of, scenario, span
+from tests.check.cases import (
+    PARKED,
+    ROAD,
+    A,
+    B,
+    broken,
+    crewed,
+    driven,
+    load,
+    plan,
+    route,
+    rules_of,
+    scenario,
+    span,
+)
 
 PARKS = {"parks_loaded": True}
 NIGHT_OUT = A.replace("drive 30", "rest 660, drive 30")
-
-
-def broken(given, *routes):
-    return rules_of(check_plan(given, plan(*routes), ROAD).faults)
 
 
 @pytest.mark.parametrize(

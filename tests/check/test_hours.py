@@ -155,7 +155,7 @@ def test_night_work_is_in_local_time(four, midnight):
         assert broken(driven(over, by_day + at_night), rules={"break_after_work_minutes": None}) == []
 
 
-MONDAYS = [("2027-03-08T00:00Z"), ("2027-03-28T23:00Z"), ("2027-11-01T00:00Z")]
+MONDAYS = ["2027-03-08T00:00Z", "2027-03-28T23:00Z", "2027-11-01T00:00Z"]
 
 
 @pytest.mark.parametrize("monday", MONDAYS)

@@ -7,11 +7,7 @@ import pytest
 
 from backload.solver.check import check_plan
 from backload.solver.model import Unscheduled
-from tests.check.cases import NESTED, ROAD, A, B, at, load, plan, route, rules_of, scenario, span
-
-
-def broken(given, *routes, unscheduled=()):
-    return rules_of(check_plan(given, plan(*routes, unscheduled=unscheduled), ROAD).faults)
+from tests.check.cases import NESTED, ROAD, A, B, at, broken, load, plan, route, scenario, span
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,7 @@ from tests.check.cases import (
     at,
     crewed,
     driven,
+    faults,
     load,
     plan,
     route,
@@ -30,10 +31,6 @@ DELAYED = A.replace("drive 30", "wait 5 unforeseen, drive 30")
 COMMIT = {"commit_minutes": 60}
 TWO = crewed(load("A"), load("B"))
 FIRM = crewed(load("A"), load("B"), rules=COMMIT, fleet={"parks_loaded": True})
-
-
-def faults(given, before, change, **known):
-    return rules_of(check_version(given, before, change, ROAD, **known))
 
 
 @pytest.mark.parametrize(

@@ -2,16 +2,26 @@
 
 import pytest
 
-from backload.solver.check import check_history, check_version
+from backload.solver.check import check_history
 from backload.solver.model import Key
-from tests.check.cases import NESTED, ROAD, A, B, at, load, plan, route, rules_of, scenario, span, version
+from tests.check.cases import (
+    NESTED,
+    ROAD,
+    A,
+    B,
+    at,
+    faults,
+    load,
+    plan,
+    route,
+    rules_of,
+    scenario,
+    span,
+    version,
+)
 
 TWO = scenario(load("A"), load("B"))
 WAITS = A.replace("drive 30", "wait 5, drive 30")
-
-
-def faults(given, before, change, **allowed):
-    return rules_of(check_version(given, before, change, ROAD, **allowed))
 
 
 @pytest.mark.parametrize(

@@ -10,8 +10,7 @@ from backload.solver.kernels import entries
 from backload.solver.planner import is_compiled, warm_up
 from backload.solver.search import packing
 from tests.check.cases import load
-from tests.solver.cases import day
-from tests.solver.test_search import encoded
+from tests.solver.cases import day, encoded
 
 ASK = """
 import sys

@@ -5,9 +5,13 @@ import random
 import numpy as np
 
 from backload.solver.budget import Budget
-from backload.solver.check import check_plan
+from backload.solver.check import check_history, check_plan
+from backload.solver.instructions import Instructions
 from backload.solver.model import Scenario
 from backload.solver.planner import replan
+from backload.solver.problem.problem import Problem
+from backload.solver.problem.situation import Situation
+from backload.solver.simulation import simulate
 from backload.solver.travel.roads import LEG, NO_ROAD
 from tests.check import cases
 from tests.check.cases import START, StraightRoad, at, load, place, span
@@ -16,6 +20,8 @@ RATES = {"per_km_empty": 1, "per_km_full": 1, "per_hour": 60, "per_night_out": 2
 """A pound a kilometre and a pound a minute."""
 DAY = 1440
 NO_BREAKS = {"break_after_driving_minutes": None, "break_after_work_minutes": None}
+FULL = {"weight_kg": 10_000, "pallets": 10}
+TOGETHER = {"groups": [["ann", "bob"]]}
 
 
 class Road(StraightRoad):
@@ -50,6 +56,23 @@ def solve(scenario, routes=(), iterations=100, roads=ROAD, **options):
     plan = replan(scenario, routes, budget=Budget(iterations=iterations), roads=roads, **options)
     assert [str(fault) for fault in check_plan(scenario, plan, roads).faults] == []
     return plan
+
+
+def simulated(scenario, iterations, **options):
+    """The last plan of a live run. It and every version before it must pass the checker."""
+    versions, plans = zip(*simulate(scenario, budget=Budget(iterations=iterations), **options), strict=True)
+    faults = [*check_plan(scenario, plans[-1]).faults, *check_history(scenario, versions, plans[-1])]
+    assert [str(fault) for fault in faults] == []
+    return plans[-1]
+
+
+def encoded(scenario, roads=ROAD, seed=0):
+    """As the kernels see it, with no route yet."""
+    return Problem(Situation(scenario, (), None, Instructions(), roads), seed)
+
+
+def reasons(plan):
+    return {entry.reference: entry.reason for entry in plan.unscheduled}
 
 
 def words(route):

@@ -4,11 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from backload.solver.budget import Budget, Method
-from backload.solver.check import check_history, check_plan
+from backload.solver.budget import Method
 from backload.solver.model import Scenario
-from backload.solver.simulation import simulate
-from tests.solver.cases import order_of, solve
+from tests.solver.cases import order_of, reasons, simulated, solve
 
 CASES = Path(__file__).parents[1] / "data" / "plans"
 
@@ -30,10 +28,6 @@ def carried(plan):
     return sorted(key.reference for route in plan.routes for key in route.keys)
 
 
-def left_out(plan):
-    return {entry.reference: entry.reason for entry in plan.unscheduled}
-
-
 def starts(plan):
     return [f"{step.start:%a %H:%M}" for route in plan.routes for step in route.timeline if step.serves]
 
@@ -44,10 +38,8 @@ def test_a_rest_is_not_taken_because_it_is_unpaid(planned):
 
 
 def test_a_lorry_that_is_home_on_monday_works_the_rest_of_the_week():
-    scenario = read("home-on-monday")
-    versions, plans = zip(*simulate(scenario, budget=Budget(iterations=50)), strict=True)
-    assert (plans[-1].scheduled, "rest" in kinds(plans[-1]), plans[-1].cost) == (4, False, 766.05)
-    assert [*check_plan(scenario, plans[-1]).faults, *check_history(scenario, versions, plans[-1])] == []
+    plan = simulated(read("home-on-monday"), 50)
+    assert (plan.scheduled, "rest" in kinds(plan), plan.cost) == (4, False, 766.05)
 
 
 def test_a_counted_fleet_with_no_shifts_runs_past_midnight(planned):
@@ -56,7 +48,7 @@ def test_a_counted_fleet_with_no_shifts_runs_past_midnight(planned):
 
 
 def test_a_counted_lorry_stays_in_while_its_driver_rests(planned):
-    assert list(left_out(planned("no-rest")).values()) == ["no_vehicle_free"]
+    assert list(reasons(planned("no-rest")).values()) == ["no_vehicle_free"]
 
 
 def test_two_waits_make_a_split_break(planned):
@@ -104,4 +96,4 @@ def test_a_feature_matches_however_it_is_spelt(planned):
 
 def test_a_load_is_left_to_a_cheaper_haulier(planned):
     plan = planned("outside-price")
-    assert (carried(plan), plan.cost, left_out(plan)) == (["P3"], 39.32, {"P1": "cheaper_outside"})
+    assert (carried(plan), plan.cost, reasons(plan)) == (["P3"], 39.32, {"P1": "cheaper_outside"})

@@ -1,13 +1,21 @@
 import pytest
 
-from backload.solver.budget import Budget, Method
-from backload.solver.check import check_history, check_plan
+from backload.solver.budget import Method
 from backload.solver.horizon import fixed_count
-from backload.solver.simulation import simulate
 from tests.check.cases import A, at, load, route, span
-from tests.solver.cases import booked, day, minute, order_of, random_days, solve, window, words
+from tests.solver.cases import (
+    FULL,
+    booked,
+    day,
+    minute,
+    order_of,
+    random_days,
+    simulated,
+    solve,
+    window,
+    words,
+)
 
-FULL = {"weight_kg": 10_000, "pallets": 10}
 ONE_LORRY = {"vehicles": 1, "shifts": [span(0, 3000)]}
 
 
@@ -76,10 +84,5 @@ def test_a_rest_in_progress_is_finished_and_may_be_cut_to_its_least():
 
 @pytest.mark.parametrize("seed", range(24))
 def test_every_version_of_a_random_run_is_valid_and_keeps_what_is_fixed(seed):
-    scenario, method = random_days(seed), list(Method)[seed % 2]
-    versions, plans = zip(
-        *simulate(scenario, budget=Budget(iterations=40), method=method, seed=seed), strict=True
-    )
-    assert [str(fault) for fault in check_plan(scenario, plans[-1]).faults] == []
-    assert [str(fault) for fault in check_history(scenario, versions, plans[-1])] == []
-    assert plans[-1].scheduled >= 8
+    plan = simulated(random_days(seed), 40, method=list(Method)[seed % 2], seed=seed)
+    assert plan.scheduled >= 8

@@ -2,17 +2,12 @@ from itertools import combinations_with_replacement
 
 import pytest
 
-from backload.solver.instructions import Instructions
 from backload.solver.kernels import entries
 from backload.solver.kernels.records import INFEASIBLE, NOWHERE
-from backload.solver.model import Order
-from backload.solver.ownership import choose_owner
-from backload.solver.problem.problem import Problem
-from backload.solver.problem.situation import Situation
 from backload.solver.search.workspace import Tour
 from backload.solver.travel import roads_for
-from tests.check.cases import at, load, place, span
-from tests.solver.cases import booked, day, order_of, random_days, solve, window
+from tests.check.cases import at, load, span
+from tests.solver.cases import booked, day, encoded, order_of, random_days, solve, window
 
 ON_THE_WAY = load("B", 30, 40, pickup=booked(40), received_at=at(1))
 DUE_ON_ARRIVAL = load("A", 20, 100, pickup=booked(20), drop=window(0, 80))
@@ -77,30 +72,9 @@ def test_screening_never_hides_the_cheapest_place(seed):
     scenario = random_days(seed)
     no_lateness = scenario.rules.model_copy(update={"grace_minutes": 150})
     scenario = scenario.model_copy(update={"rules": no_lateness})
-    problem = Problem(Situation(scenario, (), None, Instructions(), roads_for(scenario.travel)), seed)
+    problem = encoded(scenario, roads_for(scenario.travel), seed)
     state = problem.space.state
     for index in range(len(problem.keys)):
         expected, before = least_added(problem, index), state.totals.cost
         placed = entries.insert_in_turn(state, index, False)
         assert (state.totals.cost - before if placed else INFEASIBLE) == pytest.approx(expected, abs=0.05)
-
-
-def test_an_ownerless_order_goes_to_the_nearest_of_the_least_busy():
-    ann, bob = day().carriers
-    cat, far = (
-        bob.model_copy(
-            update={
-                "id": name,
-                "fleets": [
-                    bob.fleets[0].model_copy(
-                        update={"depot": ann.fleets[0].depot.model_copy(update=place(km))}
-                    )
-                ],
-            }
-        )
-        for name, km in (("cat", 60), ("far", 200))
-    )
-    order = Order.model_validate({k: v for k, v in load("A", 0, 300, 100).items() if k in Order.model_fields})
-    assert choose_owner(order, [ann, cat, far], {}) == "cat"
-    assert choose_owner(order, [ann, cat, far], {"cat": 1}) == "ann"
-    assert choose_owner(order, [ann, cat, far], {"cat": 1, "ann": 1}) == "far"

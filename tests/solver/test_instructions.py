@@ -6,13 +6,10 @@ from backload.solver.kernels.records import INFEASIBLE
 from backload.solver.model import Key
 from backload.solver.planner import replan
 from backload.solver.problem.breaches import least_breach
-from backload.solver.problem.problem import Problem
-from backload.solver.problem.situation import Situation
 from tests.check.cases import NESTED, A, B, at, load, route, rules_of, span
-from tests.solver.cases import ROAD, booked, day, order_of, solve, window
+from tests.solver.cases import ROAD, TOGETHER, booked, day, encoded, order_of, solve, window
 
 KEY_A, KEY_B = Key("ann", "A"), Key("ann", "B")
-TOGETHER = {"groups": [["ann", "bob"]]}
 APART = route(A, cost=220), route(B, name="r2", cost=220)
 SHARED = route(NESTED, cost=240)
 
@@ -112,7 +109,7 @@ def test_a_route_under_way_holds_its_lorry_in_every_shift_that_it_overlaps():
 
 def test_a_timetable_made_with_rules_relaxed_is_not_remembered_as_valid():
     scenario = day(load("A", 20, 20, drop=window(0, 100, closed=[span(0, 400)])))
-    problem = Problem(Situation(scenario, (), None, Instructions(), ROAD), seed=0)
+    problem = encoded(scenario)
     lorry = problem.vehicles.of_fleet["ann-artic"][0]
     assert least_breach(problem, lorry, [0, 1]).end == at(430).timestamp()
     assert problem.space.price(lorry, [0, 1]) == INFEASIBLE

@@ -15,12 +15,11 @@ from backload.solver.problem.problem import Problem
 from backload.solver.problem.situation import Situation
 from backload.solver.travel import roads_for
 from tests.check.cases import load
-from tests.solver.cases import NO_BREAKS, ROAD, booked, day, order_of, random_days, solve
+from tests.solver.cases import FULL, NO_BREAKS, booked, day, encoded, order_of, random_days, solve
 from tests.solver.offices import random_office
 
 MOVES = ["THREE_OPT", "FOUR_OPT", "NEST", "NEST_TWO", "RELOCATE", "GENI_PO", "SWAP", "CROSS"]
 LIGHT = {"weight_kg": 1000, "pallets": 1}
-FULL = {"weight_kg": 10_000, "pallets": 10}
 BY_DISTANCE = {"cost": {"per_km_empty": 1, "per_km_full": 1, "per_hour": 0}}
 
 
@@ -35,7 +34,7 @@ def attempt(space, name, slot):
 
 def arranged(loads, *orders):
     scenario = day(*loads, fleet=BY_DISTANCE, rules=NO_BREAKS | {"max_driving_minutes": 780})
-    problem = Problem(Situation(scenario, (), None, Instructions(), ROAD), seed=0)
+    problem = encoded(scenario)
     for order in orders:
         nodes = [problem.node(Key("ann", word[0]), int(word[1])) for word in order.split()]
         assert problem.space.add(problem.vehicles.of_fleet["ann-artic"][0], nodes)

@@ -4,24 +4,26 @@ import os
 
 import pytest
 
-from backload.solver.budget import INSERT_ONLY, Budget, Method
+from backload.solver.budget import INSERT_ONLY, Method
 from backload.solver.by_hand import take_off
-from backload.solver.check import check_history, check_plan
 from backload.solver.instructions import Instructions
 from backload.solver.model import Key
 from backload.solver.planner import replan
 from backload.solver.problem.situation import Situation
-from backload.solver.simulation import simulate
 from tests.check.cases import at, load, route, span
 from tests.solver.cases import (
     DAY,
+    FULL,
     RATES,
     ROAD,
+    TOGETHER,
     booked,
     day,
     minute,
     office,
     order_of,
+    reasons,
+    simulated,
     solve,
     trip,
     window,
@@ -29,14 +31,8 @@ from tests.solver.cases import (
 )
 from tests.solver.offices import random_office
 
-FULL = {"weight_kg": 10_000, "pallets": 10}
 ONE_LORRY = {"vehicles": 1}
-TOGETHER = {"groups": [["ann", "bob"]]}
 PARKS = {"parks_loaded": True}
-
-
-def reasons(plan):
-    return {entry.reference: entry.reason for entry in plan.unscheduled}
 
 
 @pytest.mark.parametrize("over", [0, 1])
@@ -175,12 +171,7 @@ def test_one_small_order_leaves_the_other_days_as_they_were():
 def test_random_offices_are_planned_validly_with_hindsight_and_live(seed):
     scenario, method = random_office(seed), Method.FULL if seed % 3 else Method.VNDM
     solve(scenario, iterations=60, roads=None, method=method)
-    versions, plans = zip(
-        *simulate(scenario, budget=Budget(iterations=10), method=method, seed=seed), strict=True
-    )
-    assert [str(fault) for fault in check_plan(scenario, plans[-1]).faults] == []
-    assert [str(fault) for fault in check_history(scenario, versions, plans[-1])] == []
-    assert plans[-1].scheduled > 0
+    assert simulated(scenario, 10, method=method, seed=seed).scheduled > 0
 
 
 def test_a_firm_start_is_never_spent_standing_in_the_yard():

@@ -1,7 +1,7 @@
 import pytest
 
 from tests.check.cases import ISLAND, at, load, span
-from tests.solver.cases import booked, day, solve, window
+from tests.solver.cases import TOGETHER, booked, day, solve, window
 
 
 def with_bobs_fleet(scenario, **changes):
@@ -11,7 +11,6 @@ def with_bobs_fleet(scenario, **changes):
 
 
 CHILLED = load("A", requires=["chilled"])
-TOGETHER = {"groups": [["ann", "bob"]]}
 
 
 @pytest.mark.parametrize(

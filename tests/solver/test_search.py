@@ -5,20 +5,26 @@ import numpy as np
 import pytest
 
 from backload.solver.budget import Budget, BudgetTracker, Method
-from backload.solver.check import check_history, check_plan
-from backload.solver.instructions import Instructions
+from backload.solver.check import check_plan
 from backload.solver.kernels import entries
 from backload.solver.model import Mode, Scenario
 from backload.solver.planner import replan
-from backload.solver.problem.problem import Problem
-from backload.solver.problem.situation import Situation
 from backload.solver.search import ejection, methods, packing
 from backload.solver.search.params import PenaltyParams, SearchParams
 from backload.solver.search.penalties import ScarcityPenalties
-from backload.solver.simulation import simulate
 from backload.studies.generate import generate_week
 from tests.check.cases import at, load, span
-from tests.solver.cases import NO_BREAKS, ROAD, booked, day, random_days, solve, window
+from tests.solver.cases import (
+    NO_BREAKS,
+    TOGETHER,
+    booked,
+    day,
+    encoded,
+    random_days,
+    simulated,
+    solve,
+    window,
+)
 from tests.solver.offices import random_office
 
 TINY = Scenario.model_validate_json((Path(__file__).parents[1] / "data" / "tiny.json").read_bytes())
@@ -91,13 +97,9 @@ def test_but_a_scheduled_load_is_never_dropped_for_them():
     assert [entry.reference for entry in plan.unscheduled] == ["B", "C"]
 
 
-def encoded(scenario):
-    return Problem(Situation(scenario, (), None, Instructions(), ROAD), seed=0)
-
-
 def test_an_ejection_makes_room():
     loads = load("A", pickup=booked(100)), load("B", pickup=booked(100), shareable=False, received_at=at(1))
-    problem = encoded(day(*loads, fleet=ONE_LORRY, cooperation={"groups": [["ann", "bob"]]}))
+    problem = encoded(day(*loads, fleet=ONE_LORRY, cooperation=TOGETHER))
     space, tracker = problem.space, BudgetTracker(Budget(iterations=20))
     methods.construct(space, [0, 1], tracker, None)
     space.begin_search(space.arrays["consignments"]["route"] >= 0)
@@ -123,7 +125,7 @@ def test_set_packing_joins_the_good_halves_of_two_plans():
 
 def test_penalties_fall_on_the_vehicles_that_unscheduled_work_waits_for_and_leave_no_trace():
     loads = [load(name, pickup=booked(100), shareable=False, drop={"pallets": 10}) for name in "AB"]
-    problem = encoded(day(*loads, fleet=ONE_LORRY, cooperation={"groups": [["ann", "bob"]]}))
+    problem = encoded(day(*loads, fleet=ONE_LORRY, cooperation=TOGETHER))
     space, lorries = problem.space, [problem.vehicles.of_fleet[f"{name}-artic"][0] for name in ("ann", "bob")]
     methods.construct(space, [0, 1], BudgetTracker(Budget(iterations=0)), None)
     space.begin_search(np.zeros(2, bool))
@@ -158,9 +160,7 @@ def test_a_seed_and_a_number_of_threads_give_one_valid_plan(crews):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_threads_keep_every_rule_live(seed):
-    scenario = random_office(seed)
-    versions, plans = zip(*simulate(scenario, budget=Budget(iterations=8), threads=3), strict=True)
-    assert [*check_plan(scenario, plans[-1]).faults, *check_history(scenario, versions, plans[-1])] == []
+    assert simulated(random_office(seed), 8, threads=3).scheduled > 0
 
 
 def test_small_loads_for_few_unpaid_lorries_are_far_less_late_after_the_least_search():

@@ -10,11 +10,10 @@ from typer import Exit
 from backload.app.core.settings import Settings
 from backload.cli.files import read_scenario
 from backload.solver import Budget, Scenario, check_plan, replan
-from backload.solver.check import check_history
 from backload.solver.model import Matrix, Point
-from backload.solver.simulation import simulate
 from backload.solver.travel import roads_for
 from backload.solver.travel.roads import NO_ROAD
+from tests.solver.cases import simulated
 from tests.support.service import carrier, ok, order, problem
 
 YARD, MILL, SHOP = (
@@ -103,8 +102,7 @@ def test_plans_are_valid_where_a_detour_is_quicker_than_the_direct_leg(seed):
     given, budget = read(day(*loads, travel=travel, vehicles=4)), Budget(iterations=150)
     plan = replan(given, budget=budget, seed=seed)
     assert (check_plan(given, plan).faults, plan.scheduled > 4) == ([], True)
-    versions, plans = zip(*simulate(given, budget=budget, seed=seed), strict=True)
-    assert check_plan(given, plans[-1]).faults + check_history(given, versions, plans[-1]) == []
+    simulated(given, budget.iterations, seed=seed)
 
 
 @pytest.mark.parametrize(
