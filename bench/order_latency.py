@@ -48,11 +48,11 @@ def main() -> int:
     parser.add_argument("--scenario", type=Path, help="a week to use in place of a generated one")
     options = parser.parse_args()
 
-    week = coming_week(options.open + options.orders, options.carriers, options.seed)
+    count = options.open + options.orders
     if options.scenario:
-        week = coming_again(
-            Scenario.model_validate_json(options.scenario.read_bytes()), options.open + options.orders
-        )
+        week = coming_again(Scenario.model_validate_json(options.scenario.read_bytes()), count)
+    else:
+        week = coming_week(count, options.carriers, options.seed)
     with running(options.workers, travel=options.travel) as service:
         service.set_up(week)
         for consignment in week.consignments[: options.open]:

@@ -15,7 +15,7 @@ import statistics
 import sys
 import time
 from collections.abc import Iterator
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -26,6 +26,7 @@ from backload.solver.model import Consignment, Scenario
 from bench.order_latency import TARGET_SECONDS as ORDER_SECONDS
 from bench.rig import command_line, running
 from bench.subgroups import plan_afresh
+from bench.work import moved_ahead
 
 TARGET_GAP = 0.005
 REPORT_SECONDS, WITH_NAMED_DRIVERS = 60, 90
@@ -40,8 +41,7 @@ def later_orders(week: Scenario) -> Iterator[Consignment]:
 
 
 def measure(path: Path, optimum: float | None, steps: int | None) -> bool:
-    week = read_scenario(path)
-    week = moved_to(week, week.start + timedelta(weeks=(datetime.now(UTC) - week.start).days // 7 + 2))
+    week = moved_ahead(read_scenario(path))
     period = {"to": (max(load.pickup.latest for load in week.consignments) + timedelta(days=1)).isoformat()}
     orders = later_orders(week)
     with running(travel=week.travel.model) as service:

@@ -16,17 +16,7 @@ FIRST_TARGET_SECONDS, LATER_TARGET_SECONDS = 90, 10
 
 def start_once(folder: Path) -> tuple[float, float]:
     """Seconds until it is ready, and its longest silence on the way."""
-    command = [
-        sys.executable,
-        "-m",
-        "backload",
-        "up",
-        "--demo",
-        "--port",
-        "0",
-        "--data",
-        str(folder / "data"),
-    ]
+    command = [sys.executable, "-m", "backload", "up", "--demo", "--port", "0", f"--data={folder / 'data'}"]
     env = os.environ | {"BACKLOAD_CACHE_DIR": str(folder / "cache")}
     began = spoke = time.monotonic()
     silence = 0.0

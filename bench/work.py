@@ -23,10 +23,15 @@ def coming_week(consignments: int, carriers: int, seed: int = 1, mixed_fleets: b
     return with_orders(week, [_scattered(chance, consignment) for consignment in drawn])
 
 
-def coming_again(week: Scenario, consignments: int) -> Scenario:
-    """Moved by whole weeks, so that all of it stays open. If it has too few orders, some come twice."""
+def moved_ahead(week: Scenario) -> Scenario:
+    """By whole weeks, and far enough for all of it to stay open."""
     weeks = (datetime.now(UTC) - week.start).days // 7 + 2
-    moved, chance = moved_to(week, week.start + timedelta(weeks=weeks)), Random(1)
+    return moved_to(week, week.start + timedelta(weeks=weeks))
+
+
+def coming_again(week: Scenario, consignments: int) -> Scenario:
+    """Moved ahead, with so many orders. If it has too few, some come twice."""
+    moved, chance = moved_ahead(week), Random(1)
     again = (
         _scattered(chance, load.model_copy(update={"reference": f"AGAIN-{number}", "after": None}))
         for number, load in enumerate(chance.choices(moved.consignments, k=consignments))

@@ -69,6 +69,11 @@ Routes = list[tuple[int, list[int]]]
 KINDS = ((3, (26_000, 26), 30_000, 55), (2, (10_000, 14), 24_000, 35), (1, (3_000, 8), 18_000, 25))
 
 
+def _handling(pallets: int) -> int:
+    """The seconds to load or unload them."""
+    return (10 + pallets) * 60
+
+
 def generate_day(seed: int, loads: int = 200, depots: int = 5) -> Day:
     """Full and part loads around depots in the Midlands. By default there is more work than lorries."""
     chance, roads = Random(f"haulage day {seed}"), roads_for(GreatCircle())
@@ -77,8 +82,8 @@ def generate_day(seed: int, loads: int = 200, depots: int = 5) -> Day:
     numbers: dict[Location, int] = {}
 
     def stop(town: Location, opens: int, hours: int, pallets: int) -> Stop:
-        service = (10 + pallets) * 60
-        return Stop(numbers.setdefault(town, len(numbers)), opens, min(SHIFT, opens + hours * HOUR), service)
+        closes = min(SHIFT, opens + hours * HOUR)
+        return Stop(numbers.setdefault(town, len(numbers)), opens, closes, _handling(pallets))
 
     fleets = [Fleet(numbers.setdefault(yard, len(numbers)), *kind) for yard in yards for kind in KINDS]
     work: list[Load] = []
@@ -90,7 +95,7 @@ def generate_day(seed: int, loads: int = 200, depots: int = 5) -> Day:
         opens = chance.randrange(0, 8 * HOUR, HOUR // 2)
         way = [yard.point, origin.point, destination.point, yard.point]
         out, across, home = np.diagonal(roads.table(way)["seconds"], 1).tolist()
-        handling, hours = (10 + pallets) * 60, chance.choice((1, 2, 4))
+        handling, hours = _handling(pallets), chance.choice((1, 2, 4))
         arrives = max(out, opens) + handling + across
         if out <= opens + hours * HOUR and arrives + handling + home <= SHIFT:  # one lorry could do it
             pickup = stop(origin, opens, hours, pallets)

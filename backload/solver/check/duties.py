@@ -1,7 +1,7 @@
 """One driver's routes and other work, cut into duties."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import groupby
 from typing import Literal, NamedTuple
@@ -40,7 +40,7 @@ class Duty:
     spells: list[Spell]
     route: str | None = None
     """None if it is wholly outside the plan."""
-    positions: range = field(default=range(0))
+    positions: range = range(0)
 
     @property
     def start(self) -> datetime:
