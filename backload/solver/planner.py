@@ -15,6 +15,7 @@ from backload.solver.kernels.compiler import is_compiled, load_entries
 from backload.solver.kernels.records import NOWHERE
 from backload.solver.model import Plan, Route, Scenario
 from backload.solver.problem import precedence
+from backload.solver.problem.anticipation import time_in_hand, wait_for_orders
 from backload.solver.problem.loading import Loaded, drop_orphans, load_routes
 from backload.solver.problem.naming import name_routes
 from backload.solver.problem.problem import Problem
@@ -74,8 +75,10 @@ def replan(
     tracker, method = BudgetTracker(budget), Method(method)
     situation = Situation(scenario, routes, now, instructions, roads or roads_for(scenario.travel))
     problem = Problem(situation, seed)
-    loaded = load_routes(problem)
-    ousted = _search(problem, loaded, tracker, method, params, threads)
+    with time_in_hand(problem):
+        loaded = load_routes(problem)
+        ousted = _search(problem, loaded, tracker, method, params, threads)
+    wait_for_orders(problem, loaded.unaltered.keys())
     kept = {route.id for route in loaded.unchangeable}
     before = [opened.route for opened in situation.open if opened.route.id not in kept]
     planned = [
