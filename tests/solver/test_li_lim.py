@@ -47,6 +47,13 @@ def test_the_fleet_is_brought_down_to_a_size_known_to_be_enough(seed, lifo):
         assert distance_of(instance, solution.routes, lifo) == pytest.approx(solution.distance)
 
 
+def test_two_threads_bring_it_down_too_and_give_one_plan_for_a_seed():
+    instance = planted(4)
+    first, again = (li_lim.solve(instance, budget=Budget(iterations=600), threads=2) for _ in range(2))
+    assert (first == again, len(first.routes) <= 8, first.unserved) == (True, True, [])
+    assert distance_of(instance, first.routes, False) == pytest.approx(first.distance)
+
+
 def run(tmp_path, text, *flags):
     (tmp_path / "case.txt").write_text(text)
     arguments = ["solve", str(tmp_path / "case.txt"), "--format", "li-lim", "--iterations", "50"]

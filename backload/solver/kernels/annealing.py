@@ -4,8 +4,8 @@ import math
 
 from backload.solver.kernels.chains import best_exchange
 from backload.solver.kernels.columns import remember_changed
-from backload.solver.kernels.compiler import kernel
-from backload.solver.kernels.insertion import ANYWHERE
+from backload.solver.kernels.compiler import kernel, routine
+from backload.solver.kernels.insertion import SHORTLISTED
 from backload.solver.kernels.neighbours import list_near_nodes
 from backload.solver.kernels.placement import (
     CHANGED_ROUTES,
@@ -62,8 +62,11 @@ def _sort_removed(s: State, short_of_vehicles: bool) -> None:
 
 
 @kernel
-def _recreate(s: State, missing: int, ceiling: float) -> bool:
-    """Place the removed consignments; give up as soon as the result could not be accepted."""
+def _recreate(s: State, missing: int, ceiling: float, may_lose: bool) -> bool:
+    """Place the removed consignments; give up as soon as the result could not be accepted.
+
+    With `may_lose`, it can be accepted with one load fewer, if that is no promised one and saves enough.
+    """
     totals, params = s.totals, s.params
     at_best, hoped = totals.missing, 0.0
     for k in range(totals.removed):
@@ -75,23 +78,24 @@ def _recreate(s: State, missing: int, ceiling: float) -> bool:
     for k in range(totals.removed):
         index, is_placed = s.removed[k], False
         consignment = s.consignments[index]
-        limit = ceiling - totals.cost + hoped if at_best == missing else INFEASIBLE
+        limit = ceiling - totals.cost + hoped if at_best >= missing else INFEASIBLE
+        limit -= params.loss_cost if at_best > missing else 0.0
         if consignment.worth < limit and uniform(s) >= params.speculation:
             limit = consignment.worth
         reach = EVERY_ROUTE if far or missing > 0 else params.reach
         if consignment.was_absent and not far and consignment.after == NOWHERE:
             reach = CHANGED_ROUTES  # the others had no room for it before
         if may_be_placed(s, index):
-            vehicle = free_vehicle(s, index, params.singleton_blink, limit)
-            is_placed = eager and k == 0 and vehicle != NOWHERE
+            vehicle = free_vehicle(s, index, params.singleton_blink, limit) if eager and k == 0 else NOWHERE
+            is_placed = vehicle != NOWHERE
             if is_placed:
                 open_route(s, index, vehicle, free_slot(s))
             else:
-                is_placed = place(s, index, vehicle, limit, ANYWHERE, reach)
+                is_placed = place(s, index, params.singleton_blink, limit, SHORTLISTED, reach)
         hoped -= consignment.price
         if not is_placed:
             at_best += consignment.weight
-            if at_best > missing:
+            if at_best > missing + may_lose:
                 return False
     return chosen_are_in_turn(s)
 
@@ -135,7 +139,7 @@ def _tidy_changed(s: State) -> None:
     remember_changed(s)
 
 
-@kernel
+@routine
 def anneal(s: State, steps: int, temperature: float) -> None:
     totals, params = s.totals, s.params
     totals.blink, totals.spare_discount = params.blink, 1 - params.spare_share
@@ -148,12 +152,29 @@ def anneal(s: State, steps: int, temperature: float) -> None:
         accepted = ruin(s)
         if accepted:
             _sort_removed(s, missing > 0)
-            accepted = _recreate(s, missing, ceiling + params.margin)
+            may_lose = missing < totals.best_missing + params.most_lost
+            accepted = _recreate(s, missing, ceiling + params.margin, may_lose)
         if accepted:
             _tidy_changed(s)
+            ceiling -= params.loss_cost if totals.missing > missing else 0.0
             accepted = totals.missing < missing or totals.cost < ceiling
         if accepted:
             keep_if_best(s)
         else:
             undo(s)
     totals.blink, totals.spare_discount, totals.tracing = 0.0, 0.0, tracing
+
+
+@kernel
+def absorb(s: State, steps: int, temperature: float, price_rise: float) -> int:
+    """Anneal, with each absent consignment dearer after every step. Returns the fewest that were absent."""
+    fewest = s.totals.absent
+    for _ in range(steps):
+        anneal(s, 1, temperature)
+        fewest = min(fewest, s.totals.absent)
+        if fewest == 0:
+            break
+        for k in range(s.totals.absent):
+            s.consignments[s.absent[k]].price += price_rise
+        s.totals.cost += s.totals.absent * price_rise
+    return fewest

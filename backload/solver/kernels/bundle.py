@@ -9,14 +9,11 @@ from typing import Any, Protocol, TypeVar, get_args, get_origin, get_type_hints,
 
 import numba
 import numpy as np
-from llvmlite import ir  # type: ignore[import-untyped]
-from numba import types
-from numba.core.typing.templates import AttributeTemplate
-from numba.extending import NativeValue, infer_getattr, lower_getattr_generic, models, register_model, unbox
+
+from backload.solver.kernels.lowering import BundleType, RowType, TableType
 
 Item = TypeVar("Item")
 _SCALARS = {int: np.int64, float: np.float64, bool: np.bool_}
-_WORDS = 3  # each member is described by its address, its rows and its columns
 
 
 class Record:
@@ -49,12 +46,6 @@ def dtype_of(item: type) -> np.dtype[Any]:
     return np.dtype(fields, align=True)
 
 
-class _BundleType(types.Type):  # type: ignore[misc]
-    def __init__(self, name: str, members: dict[str, Any]) -> None:
-        self.members = members
-        super().__init__(name)
-
-
 @cache
 def _layout(bundle: type) -> dict[str, tuple[type, int]]:
     """Each member's item and its number of dimensions."""
@@ -69,15 +60,19 @@ def _layout(bundle: type) -> dict[str, tuple[type, int]]:
 def numba_type(hint: Any) -> Any:
     """For the annotation of a kernel's argument, or of its result."""
     if get_origin(hint) is Table:
-        return types.Array(numba_type(get_args(hint)[0]), 1, "C")
+        return TableType(numba_type(get_args(hint)[0]), 1)
     if hint is type(None):
-        return types.none
+        return numba.types.none
+    if issubclass(hint, Record):
+        dtype = dtype_of(hint)
+        fields = {name: (numba.from_dtype(kind), at) for name, (kind, at, *_) in (dtype.fields or {}).items()}
+        return RowType(f"{hint.__module__}.{hint.__name__}", fields, dtype.itemsize)
     if not issubclass(hint, Bundle):
         return numba.from_dtype(dtype_of(hint))
     members = {}
     for name, (item, dimensions) in _layout(hint).items():
-        members[name] = types.Array(numba_type(item), dimensions, "C") if dimensions else numba_type(item)
-    return _BundleType(hint.__name__, members)
+        members[name] = TableType(numba_type(item), dimensions) if dimensions else numba_type(item)
+    return BundleType(hint.__name__, members)
 
 
 class Bundle:
@@ -101,47 +96,3 @@ class Bundle:
         self._words = np.array(words, np.uintp)
         self._address = self._words.ctypes.data
         self._numba_type_ = numba_type(type(self))  # type: ignore[arg-type]
-
-
-register_model(_BundleType)(models.OpaqueModel)
-
-
-@infer_getattr
-class _Members(AttributeTemplate):  # type: ignore[misc]
-    key = _BundleType
-
-    def generic_resolve(self, bundle: _BundleType, name: str) -> Any:
-        return bundle.members.get(name)
-
-
-def _unbox(_bundle: _BundleType, instance: Any, boxing: Any) -> Any:
-    address = boxing.pyapi.object_getattr_string(instance, "_address")
-    pointer = boxing.pyapi.long_as_voidptr(address)
-    boxing.pyapi.decref(address)
-    return NativeValue(pointer)
-
-
-def _load_member(context: Any, builder: Any, bundle: _BundleType, pointer: Any, name: str) -> Any:
-    member, word = bundle.members[name], ir.IntType(64)
-    first = list(bundle.members).index(name) * _WORDS
-    words = builder.bitcast(pointer, word.as_pointer())
-    address, rows, columns = (builder.load(builder.gep(words, [word(first + k)])) for k in range(_WORDS))
-    for load in (address, rows, columns):
-        load.set_metadata("invariant.load", builder.module.add_metadata([]))
-    if isinstance(member, types.Record):
-        return builder.inttoptr(address, context.get_value_type(member))
-    array = context.make_array(member)(context, builder)
-    size = word(context.get_abi_sizeof(context.get_data_type(member.dtype)))
-    context.populate_array(
-        array,
-        data=builder.inttoptr(address, array.data.type),
-        shape=[rows, columns][: member.ndim],
-        strides=[builder.mul(columns, size), size][-member.ndim :],
-        itemsize=size,
-        meminfo=None,
-    )
-    return array._getvalue()
-
-
-unbox(_BundleType)(_unbox)
-lower_getattr_generic(_BundleType)(_load_member)

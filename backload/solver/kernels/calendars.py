@@ -318,3 +318,16 @@ def lorry_gap(s: State, v: Vehicle, slot: int, opens: int, closes: int) -> tuple
             if room == wanted_until - wanted_from:
                 break
     return best
+
+
+@kernel
+def has_gap(s: State, v: Vehicle) -> bool:
+    """A quick screen: whether the vehicle's driver, or else one of its lorries, has time for a new route."""
+    s.stretch.driver, s.stretch.departure = v.driver, s.stretch.latest
+    if v.driver != NOWHERE:
+        rest = v.rest_length - REDUCTION * (v.reduced_rests > 0)
+        lacks = NO_DRIVER * (driver_gap(s, v, NOWHERE, v.time, v.until, rest)[0] == FOREVER)
+    else:
+        lacks = NO_LORRY * (v.scarce and lorry_gap(s, v, NOWHERE, v.time, v.until)[0] == NOWHERE)
+    s.totals.shortages |= lacks
+    return lacks == 0

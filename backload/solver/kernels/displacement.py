@@ -48,19 +48,16 @@ def _take_place_of(s: State, index: int, slot: int, victim: int, by_ownership: b
             return False
     if s.totals.removed == 0 or not remove_chosen(s) or not may_be_placed(s, index):
         return False
-    if not place(s, index, free_vehicle(s, index, 0.0, INFEASIBLE), INFEASIBLE, ANYWHERE, CHANGED_ROUTES):
+    if not place(s, index, 0.0, INFEASIBLE, ANYWHERE, CHANGED_ROUTES):
         return False
     put_in_turn(s)
     for k in range(s.totals.removed):
         other = s.removed[k]
         is_placed = place_anywhere(s, other, ANYWHERE)
         is_lost = not (is_placed or s.consignments[other].was_absent)
-        if (
-            by_ownership
-            and is_lost
-            and other != victim
-            and s.consignments[s.consignments[other].after].route != NOWHERE
-        ):
+        first = s.consignments[other].after
+        is_sequel = other != victim and first != NOWHERE
+        if by_ownership and is_lost and is_sequel and s.consignments[first].route != NOWHERE:
             return False  # a sequel goes only if its first load does
     return chosen_are_in_turn(s)
 

@@ -5,7 +5,8 @@ readily it is pushed out again, so the awkward ones settle and the easy ones kee
 """
 
 from backload.solver.kernels.compiler import kernel
-from backload.solver.kernels.insertion import ANYWHERE, best_insertion, insert
+from backload.solver.kernels.evaluation import insert
+from backload.solver.kernels.insertion import ANYWHERE, best_insertion
 from backload.solver.kernels.moves.between_routes import trade
 from backload.solver.kernels.neighbours import NEIGHBOURS, list_near_consignments
 from backload.solver.kernels.placement import place_anywhere

@@ -47,8 +47,7 @@ def insert_in_turn(s: State, index: int, hurry: bool) -> bool:
     In a hurry, only the routes that call nearby are tried at first.
     """
     if hurry and pricing.may_be_placed(s, index):
-        worth = s.consignments[index].worth
-        if placement.place(s, index, placement.free_vehicle(s, index, 0.0, worth), worth, ANYWHERE, _NEARBY):
+        if placement.place(s, index, 0.0, s.consignments[index].worth, ANYWHERE, _NEARBY):
             return True
     elif placement.place_anywhere(s, index, DELAYING_NONE):
         return True
@@ -87,6 +86,11 @@ def shortages(s: State, index: int) -> int:
 
 
 @entry
+def anneal(s: State, steps: int, temperature: float) -> None:
+    annealing.anneal(s, steps, temperature)
+
+
+@entry
 def route_fits(s: State, slot: int) -> bool:
     return pricing.fits(s, slot)
 
@@ -99,7 +103,7 @@ def remember_plan(s: State) -> None:
 
 
 descend = entry(descent.descend)
-anneal = entry(annealing.anneal)
+absorb = entry(annealing.absorb)
 eject = entry(ejection.eject)
 displace = entry(displacement.displace)
 drop_unprofitable = entry(displacement.drop_unprofitable)

@@ -4,16 +4,14 @@ Its stops are placed one by one, depth first. Each partial placement is screened
 time slack and a lower bound on cost, and only complete ones that survive are timetabled.
 """
 
-from backload.solver.hours import EXTENSION, SERVE
-from backload.solver.kernels.bundle import Table
+from backload.solver.hours import EXTENSION, takes_breaks
 from backload.solver.kernels.compiler import kernel, routine
-from backload.solver.kernels.pricing import price
+from backload.solver.kernels.evaluation import TIE, add_to_shortlist, evaluate, keep_gaps
 from backload.solver.kernels.randomness import uniform
-from backload.solver.kernels.records import EPSILON, FOREVER, INFEASIBLE, Leg, Node
-from backload.solver.kernels.routes import copy_timing, last_free_start, latest_start, service_at
-from backload.solver.kernels.sequences import DRAFT, copy_stops, replace
-from backload.solver.kernels.state import FOUND, MAX_STOPS, PRICED, State, Visit
-from backload.solver.kernels.windows import judged_at, late_charge
+from backload.solver.kernels.records import FOREVER, INFEASIBLE, Leg, Node, Vehicle
+from backload.solver.kernels.routes import last_free_start, latest_start, service_at
+from backload.solver.kernels.state import FOUND, MAX_STOPS, State, Visit
+from backload.solver.kernels.windows import late_charge
 
 ANYWHERE = 0
 UNBROKEN = 1
@@ -24,8 +22,9 @@ NESTED = 4
 """It is picked up with something else on board."""
 DELAYING_NONE = 8
 """No stop already on the route is charged more for lateness."""
+SHORTLISTED = 16
+"""A place that may need a label search is not timetabled, but put on `State.shortlist`."""
 
-_TIE = EPSILON / 1000  # so that rounding does not make a place that costs the same seem cheaper
 _TRIES = 3_000  # for each place of the pickup; only a consignment with very many drops comes near it
 
 
@@ -33,48 +32,6 @@ _TRIES = 3_000  # for each place of the pickup; only a consignment with very man
 def _leg_to(s: State, origin: int, destination: int) -> Leg:
     """Screening asks for many legs to one place, and a row of the table is far quicker than a column."""
     return s.legs[destination, origin] if s.constants.symmetric else s.legs[origin, destination]
-
-
-@kernel
-def _draft(s: State, index: int, slot: int, gaps: Table[int]) -> int:
-    consignment, draft, size, copied = s.consignments[index], s.drafts[DRAFT], 0, 0
-    for stop in range(consignment.stops):
-        size = copy_stops(s, slot, copied, gaps[stop], draft, size)
-        draft[size], copied = consignment.pickup + stop, gaps[stop]
-        size += 1
-    return copy_stops(s, slot, copied, s.routes[slot].size, draft, size)
-
-
-@kernel
-def _charges_rise(s: State, timing: int, nodes: Table[int], newcomer: int) -> bool:
-    """Record each stop's charge for lateness; say whether any but the newcomer's has risen."""
-    time, position, visit, rise = s.timings[timing].start, 0, 0, False
-    for k in range(s.timings[timing].activities):
-        activity = s.activities[timing, k]
-        if activity.kind == SERVE:
-            node = s.nodes[nodes[position]]
-            charge = late_charge(s, node, judged_at(node, time, visit * s.constants.by_arrival))
-            rise |= node.consignment != newcomer and charge > s.charges[nodes[position]] + EPSILON
-            s.charges[nodes[position]], position = charge, position + 1
-        time += activity.length
-        visit = visit + activity.length if activity.kind == SERVE else 0
-    return rise
-
-
-@kernel
-def _judge(s: State, index: int, slot: int, limit: float, shape: int) -> float:
-    """What the placement in `s.trial_gaps` really adds."""
-    route = s.routes[slot]
-    size = _draft(s, index, slot, s.trial_gaps)
-    cost = price(s, route.vehicle, s.drafts[DRAFT], size, route.cost + limit, route.origin)
-    if cost - route.cost >= limit:
-        return INFEASIBLE
-    if shape & DELAYING_NONE:
-        _charges_rise(s, slot, s.stops[slot], index)
-        if _charges_rise(s, PRICED, s.drafts[DRAFT], index):
-            return INFEASIBLE
-    copy_timing(s, PRICED, FOUND)
-    return cost - route.cost
 
 
 @kernel
@@ -93,6 +50,11 @@ def _delay_charge(s: State, node: Node, following: Visit, arrival: int) -> float
 
 
 @kernel
+def _is_deferred(v: Vehicle, shape: int) -> bool:
+    return shape & SHORTLISTED != 0 and (takes_breaks(v) or v.max_nights > 0)
+
+
+@kernel
 def _place_drops(s: State, index: int, slot: int, limit: float, shape: int, room: int) -> float:
     """With the pickup placed in frame 1, try the places of the drops; return the new limit."""
     consignment, visits, size = s.consignments[index], s.visits[slot], s.routes[slot].size
@@ -102,7 +64,11 @@ def _place_drops(s: State, index: int, slot: int, limit: float, shape: int, room
     for _ in range(_TRIES):
         frame, node = s.frames[stop], s.nodes[consignment.pickup + stop]
         position, place, time, stayed = frame.position, frame.place, frame.time, frame.stayed
-        if position > size or time - stayed > node.deadline or frame.bound + frame.late >= limit:
+        if (
+            position > size
+            or time - stayed > node.deadline
+            or frame.bound + max(frame.late, frame.idle) >= limit
+        ):
             stop -= 1
             if stop == 0:
                 break
@@ -141,7 +107,8 @@ def _place_drops(s: State, index: int, slot: int, limit: float, shape: int, room
         on_site = service - node.service + service_at(following, node.place) - service_at(following, place)
         bound += on_site * v.per_work + late_charge(s, node, start - stayed)
         late = max(frame.late, _delay_charge(s, node, following, start + service + onward.seconds))
-        if bound + late >= limit or frame.detour + seconds > room:
+        idle = frame.idle - (seconds + on_site) * v.per_second
+        if bound + max(late, idle) >= limit or frame.detour + seconds > room:
             continue
         s.trial_gaps[stop] = position
         if stop + 1 < consignment.stops:
@@ -149,15 +116,19 @@ def _place_drops(s: State, index: int, slot: int, limit: float, shape: int, room
             deeper = s.frames[stop]
             deeper.position, deeper.place, deeper.time = position, node.place, start + service
             deeper.bound, deeper.late, deeper.detour = bound, late, frame.detour + seconds
+            deeper.idle = idle
             deeper.grams, deeper.pallets = frame.grams + node.grams, frame.pallets + node.pallets
             deeper.stayed = (stayed + service) * s.constants.by_arrival
-        elif uniform(s) >= s.totals.blink:
-            added = bound if v.exact else _judge(s, index, slot, limit, shape)
-            if added < limit:
-                limit = added - _TIE
-                s.timings[FOUND].cost = s.routes[slot].cost + added
-                for k in range(consignment.stops):
-                    s.gaps[k] = s.trial_gaps[k]
+        elif uniform(s) < s.totals.blink:
+            continue
+        elif _is_deferred(v, shape):
+            add_to_shortlist(s, index, slot, bound + max(late, idle))
+            limit = min(limit, s.totals.cutoff)
+        elif v.exact:
+            limit, s.timings[FOUND].cost = bound - TIE, s.routes[slot].cost + bound
+            keep_gaps(s, index)
+        else:
+            limit = min(limit, evaluate(s, index, slot, limit, shape & DELAYING_NONE != 0) - TIE)
     return limit
 
 
@@ -183,16 +154,15 @@ def best_insertion(s: State, index: int, slot: int, limit: float, shape: int) ->
     v, node = s.vehicles[route.vehicle], s.nodes[consignment.pickup]
     if route.size + consignment.stops > MAX_STOPS or not overlaps(s, index, slot):
         return INFEASIBLE
-    base = (
-        consignment.service * v.per_work
-        + consignment.gram_metres * v.per_gram_metre
-        - route.spare * (1 - s.totals.spare_discount)
-    )
+    spare = route.spare * (1 - s.totals.spare_discount)
+    base = consignment.service * v.per_work + consignment.gram_metres * v.per_gram_metre - spare
+    # Waiting can pay for the added time and no more, provided that the route has its cheapest timetable.
+    spare = spare - consignment.service * v.per_second if shape & SHORTLISTED else -INFEASIBLE
     if route.size == 0:
         base += v.per_route
     room = (v.max_nights + 1) * v.max_driving + v.extended_days * EXTENSION - v.driven_today - route.driving
     room = FOREVER if v.parks else room
-    best = limit
+    best = min(limit, s.totals.cutoff) if _is_deferred(v, shape) else limit
     for position in range(route.size + 1):
         here, following = visits[position], visits[position + 1]
         if here.leave - here.stayed > consignment.last_start:
@@ -222,19 +192,13 @@ def best_insertion(s: State, index: int, slot: int, limit: float, shape: int) ->
         )
         bound += on_site * v.per_work + late_charge(s, node, start - stayed)
         late = _delay_charge(s, node, following, start + service + onward.seconds)
-        if bound + late >= best or seconds > room:
+        idle = spare - (seconds + on_site) * v.per_second
+        if bound + max(late, idle) >= best or seconds > room:
             continue
         frame, s.trial_gaps[0] = s.frames[1], position
         frame.position, frame.place, frame.time = position, node.place, start + service
-        frame.bound, frame.late, frame.detour = bound, late, seconds
+        frame.bound, frame.late, frame.idle, frame.detour = bound, late, idle, seconds
         frame.grams, frame.pallets = node.grams, node.pallets
         frame.stayed = (stayed + service) * s.constants.by_arrival
         best = _place_drops(s, index, slot, best, shape, room)
-    return best if best < limit else INFEASIBLE
-
-
-@kernel
-def insert(s: State, index: int, slot: int, target: int) -> None:
-    """Put the route, with the consignment where `s.gaps` says, in the target slot."""
-    size = _draft(s, index, slot, s.gaps)
-    replace(s, slot, target, s.drafts[DRAFT], size, FOUND)
+    return best if best < limit and not _is_deferred(v, shape) else INFEASIBLE

@@ -1,14 +1,16 @@
 """Finding a consignment a place anywhere in the plan, on a new route too."""
 
+from backload.solver.kernels.calendars import has_gap
 from backload.solver.kernels.compiler import kernel, routine
-from backload.solver.kernels.insertion import best_insertion, insert, overlaps
+from backload.solver.kernels.evaluation import best_of_shortlist, insert
+from backload.solver.kernels.insertion import SHORTLISTED, best_insertion, overlaps
 from backload.solver.kernels.neighbours import list_near_nodes
 from backload.solver.kernels.pricing import may_be_placed, price
 from backload.solver.kernels.randomness import uniform
-from backload.solver.kernels.records import EPSILON, INFEASIBLE, NOWHERE
+from backload.solver.kernels.records import EPSILON, INFEASIBLE, NOWHERE, Vehicle
 from backload.solver.kernels.routes import copy_timing, free_slot, set_route
 from backload.solver.kernels.sequences import DRAFT, append_consignment, copy_stops, may_carry
-from backload.solver.kernels.state import ALONE, PRICED, UNBOOKED, Singleton, State
+from backload.solver.kernels.state import ALONE, FOUND, PRICED, UNBOOKED, Singleton, State
 
 EVERY_ROUTE, CHANGED_ROUTES = 0, -1
 _RIVAL_VEHICLES = 10  # how many of a route's likeliest other vehicles are tried
@@ -38,6 +40,7 @@ def _price_singletons(s: State, index: int) -> int:
             singleton, timing = singletons[rank], s.timings[PRICED]
             singleton.vehicle, singleton.cost, singleton.spare = vehicle, cost, timing.spare
             singleton.is_plain = timing.activities == 0
+            singleton.latest, singleton.end, singleton.work = s.stretch.latest, s.stretch.end, s.stretch.work
             count += 1
     return count
 
@@ -68,6 +71,11 @@ def _price_alone(s: State, index: int, singleton: Singleton) -> bool:
         timing = s.timings[ALONE]
         timing.cost, timing.spare, timing.activities = singleton.cost, singleton.spare, 0
         return True
+    v, stretch = s.vehicles[singleton.vehicle], s.stretch
+    if not (v.parks and s.consignments[index].lingers):
+        stretch.latest, stretch.end, stretch.work = singleton.latest, singleton.end, singleton.work
+        if not has_gap(s, v):
+            return False
     size = append_consignment(s, index, s.drafts[DRAFT], 0)
     if price(s, singleton.vehicle, s.drafts[DRAFT], size, INFEASIBLE, NOWHERE) == INFEASIBLE:
         return False
@@ -129,26 +137,42 @@ def _list_changed_routes(s: State) -> int:
     return count
 
 
-@routine
-def place(s: State, index: int, vehicle: int, limit: float, shape: int, reach: int) -> bool:
-    """Put the consignment where it adds least: on some route, or alone on the vehicle from `free_vehicle`.
-
-    The routes tried are those that serve so many of its nearest stops, unless `reach` names a set.
-    """
-    chosen = NOWHERE
-    if vehicle != NOWHERE:
-        limit = s.timings[ALONE].cost + EPSILON
-    slots, count = s.slots, s.totals.routes
+@kernel
+def _best_route(s: State, index: int, limit: float, shape: int, reach: int) -> int:
+    """The slot to which the consignment adds least, if below the limit, with its place in `s.gaps`."""
+    chosen, slots, count = NOWHERE, s.slots, s.totals.routes
     if reach == CHANGED_ROUTES:
         slots, count = s.nearby, _list_changed_routes(s)
     elif reach != EVERY_ROUTE:
         slots, count = s.nearby, _list_nearby_routes(s, index, reach)
+    s.totals.shortlisted, s.totals.cutoff = 0, INFEASIBLE
     for k in range(count):
         slot = slots[k]
         if overlaps(s, index, slot):
             added = best_insertion(s, index, slot, limit, shape)
             if added < limit:
                 limit, chosen = added, slot
+    better = best_of_shortlist(s, index, limit) if shape & SHORTLISTED else NOWHERE
+    return chosen if better == NOWHERE else better
+
+
+@routine
+def place(s: State, index: int, blink: float, limit: float, shape: int, reach: int) -> bool:
+    """Put the consignment where it adds least, if below the limit: on some route, or alone on a new one.
+
+    The routes tried are those that serve so many of its nearest stops, unless `reach` names a set.
+    """
+    # A new route's cost prunes the search of the others. But where most vehicles are busy it is slow to find.
+    is_alone_last = s.constants.coupled and shape & SHORTLISTED != 0
+    vehicle = NOWHERE if is_alone_last else free_vehicle(s, index, blink, limit)
+    if vehicle != NOWHERE:
+        limit = s.timings[ALONE].cost + EPSILON
+    chosen = _best_route(s, index, limit, shape, reach)
+    if is_alone_last:
+        if chosen != NOWHERE:
+            limit = s.timings[FOUND].cost - s.routes[chosen].cost - EPSILON
+        vehicle = free_vehicle(s, index, blink, limit)
+        chosen = chosen if vehicle == NOWHERE else NOWHERE
     if chosen != NOWHERE:
         insert(s, index, chosen, chosen)
     elif vehicle != NOWHERE:
@@ -159,10 +183,22 @@ def place(s: State, index: int, vehicle: int, limit: float, shape: int, reach: i
 @kernel
 def place_anywhere(s: State, index: int, shape: int) -> bool:
     """Where it adds least in the whole plan, unless that is more than it is worth."""
-    worth = s.consignments[index].worth
-    return may_be_placed(s, index) and place(
-        s, index, free_vehicle(s, index, 0.0, worth), worth, shape, EVERY_ROUTE
-    )
+    return may_be_placed(s, index) and place(s, index, 0.0, s.consignments[index].worth, shape, EVERY_ROUTE)
+
+
+@kernel
+def _added_by_depot(s: State, slot: int, v: Vehicle) -> float:
+    """The least that the route costs more on this vehicle, from its first and last legs alone."""
+    route, visits = s.routes[slot], s.visits[slot]
+    present, first, last = s.vehicles[route.vehicle], visits[0], visits[route.size]
+    if v.per_metre < present.per_metre or v.per_work < present.per_work:
+        return -INFEASIBLE
+    if v.per_gram_metre < present.per_gram_metre or v.per_second != present.per_second:
+        return -INFEASIBLE
+    out, home = s.legs[v.place, visits[1].place], s.legs[last.place, v.depot]
+    added = (out.metres + home.metres - first.metres - last.metres) * v.per_metre
+    added += (out.seconds + home.seconds - first.seconds - last.seconds) * v.per_work
+    return added + v.per_route - present.per_route - route.spare * (1 - s.totals.spare_discount)
 
 
 @kernel
@@ -183,6 +219,8 @@ def change_vehicle(s: State, slot: int, allowance: float) -> None:
         if vehicle == route.vehicle or v.used >= v.count or (is_no_better and allowance < 0):
             continue
         tried += 1
+        if _added_by_depot(s, slot, v) >= allowance:
+            continue
         if may_carry(s, vehicle, draft, size) and (
             price(s, vehicle, draft, size, route.cost + allowance, slot) < INFEASIBLE
         ):

@@ -26,6 +26,8 @@ MAX_PARKS = 6
 FIRST_SLOT = PARKED + MAX_PARKS + 2
 UNBOOKED = -2
 """In place of a slot: price a route as if no other existed."""
+SHORTLIST = 6
+"""Of a consignment's places on routes with breaks or rests, the annealing timetables only so many."""
 BOOKINGS = 16
 """The most for one route: its lorry, then its duties."""
 
@@ -106,10 +108,19 @@ class Frame(Record):
     time: int
     bound: float
     late: float  # the least that it adds to the lateness of the route's own stops
+    idle: float  # waiting that `bound` counts as saved, but that the time added so far cannot fill
     stayed: int
     detour: int  # seconds of driving added
     grams: int  # of the new consignment, on board
     pallets: int
+
+
+class Candidate(Record):
+    """A place for a consignment that has passed the screens, and has yet to be timetabled."""
+
+    slot: int
+    bound: float
+    row: int  # of `State.shortlist_gaps`
 
 
 class Singleton(Record):
@@ -119,6 +130,9 @@ class Singleton(Record):
     cost: float
     spare: float
     is_plain: bool  # it has no pauses
+    latest: int  # as in `Stretch`
+    end: int
+    work: int
 
 
 class Column(Record):
@@ -143,6 +157,8 @@ class Totals(Record):
     visit: int
     movable: int
     removed: int
+    shortlisted: int
+    cutoff: float  # the bound that a place must beat to get on the shortlist
     waiting: int
     columns: int
     column_nodes: int
@@ -178,6 +194,8 @@ class SearchParams(Record):
     absent_tried: int
     absent_focus: float
     reach: int
+    loss_cost: float
+    most_lost: int
     shortest_share: float
     exchanges: int
     far_share: float
@@ -233,6 +251,8 @@ class State(Bundle):
     frames: Table[Frame]
     gaps: Table[int]  # the best insertion found: the position that each stop follows
     trial_gaps: Table[int]
+    shortlist: Table[Candidate]  # lowest bound first
+    shortlist_gaps: Grid[int]
     singletons: Grid[Singleton]
     near_nodes: Grid[int]
     near_consignments: Grid[int]

@@ -230,10 +230,10 @@ def _with_pauses(s: State, v: Vehicle, limit: float) -> float:
 def timetable(s: State, v: Vehicle, limit: float) -> float:
     """Timetable the surveyed stretch into PRICED. INFEASIBLE if it breaks a rule or reaches the limit."""
     stretch, timing = s.stretch, s.timings[PRICED]
-    extra, departure = _cheapest_departure(s, v)
-    cost = stretch.distance_cost + stretch.work * v.per_second + extra
     is_long = stretch.driving > hours.driving_left(v, v)
     could_gain = stretch.reduced > 0 or stretch.uneven or v.max_nights > 0
+    extra, departure = (INFEASIBLE, 0) if is_long and could_gain else _cheapest_departure(s, v)
+    cost = stretch.distance_cost + stretch.work * v.per_second + extra
     may_rest = could_gain and (is_long or extra - stretch.late_cost > (v.per_night if v.max_nights else 0.0))
     if cost >= limit and not may_rest:
         return INFEASIBLE

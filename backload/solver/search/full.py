@@ -9,6 +9,7 @@ import numpy as np
 from backload.solver.budget import BudgetTracker
 from backload.solver.kernels import entries
 from backload.solver.search import ejection, packing, vndm
+from backload.solver.search.fleet_minimisation import minimise_fleet
 from backload.solver.search.params import SearchParams
 from backload.solver.search.penalties import ScarcityPenalties, busy_rates
 from backload.solver.search.threads import Team
@@ -29,6 +30,7 @@ def _tune(space: Workspace, params: SearchParams, scale: float) -> None:
     for name in set(row.dtype.names) & set(vars(params)):
         row[name] = getattr(params, name)
     row["margin"], row["shake_allowance"] = params.column_margin * scale, params.shake_temperature * scale
+    row["loss_cost"] = params.loss_price * space.mean_cost()
 
 
 def is_worth_building(space: Workspace, arrivals: Sequence[int]) -> bool:
@@ -84,11 +86,13 @@ class _Search:
         """In phases, with the penalties set afresh for each, for as long as that goes on scheduling more."""
         space, terms, fruitless = self.space, self.params.penalties, 0
         penalties, scale, totals = ScarcityPenalties(space), space.mean_cost(), space.state.totals
-        _tune(space, replace(self.params, absent_focus=terms.absent_focus), scale)
         temperatures = np.geomspace(terms.first_temperature, terms.last_temperature, terms.phases + 1) * scale
         for first, last in pairwise(temperatures.tolist()):
             missing = totals.missing
             penalties.apply(terms.most)
+            _tune(
+                space, replace(self.params, absent_focus=terms.absent_focus, most_lost=terms.most_lost), scale
+            )
             self.anneal(self.next_share(terms.phase_share), first, last)
             fruitless = 0 if totals.missing < missing else fruitless + 1
             if (
@@ -98,6 +102,13 @@ class _Search:
             ):
                 break
         penalties.remove()
+
+    def minimise_fleet(self) -> None:
+        space, terms = self.space, self.params.fleet
+        params = replace(self.params, absent_focus=terms.absent_focus, column_margin=0, singleton_share=0)
+        _tune(space, params, space.mean_cost())
+        spaces = [space, *(self.team.copies() if self.team else ())]
+        minimise_fleet(spaces, self.tracker, self.next_share(terms.share), terms)
 
     def pack(self, share: float) -> None:
         """Columns have no times, so they are of no use where calendars decide what fits."""
@@ -122,7 +133,8 @@ def improve(
     vndm.descend(space, tracker, search.next_share(_DESCENT_SHARE))
     _tune(space, params, space.mean_cost())
     if fewest_vehicles:
-        ejection.shrink_fleet(space, tracker, search.next_share(params.ejection_share))
+        search.minimise_fleet()
+        params = replace(params, most_lost=params.fleet.most_lost)
     else:
         ejection.schedule_more(space, tracker, search.next_share(_EJECTION_SHARE))
         if space.state.totals.missing and tracker.spent < 1:

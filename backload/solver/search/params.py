@@ -20,7 +20,7 @@ class Round(NamedTuple):
 class PenaltyParams:
     """The phases of annealing that come first while some consignments are unscheduled."""
 
-    most: float = 20
+    most: float = 12
     """The penalty on the scarcest vehicle, in multiples of its rate for work."""
     phases: int = 7
     phase_share: float = 0.09
@@ -30,6 +30,23 @@ class PenaltyParams:
     first_temperature: float = 1.0
     last_temperature: float = 0.4
     absent_focus: float = 0.6
+    most_lost: int = 2
+
+
+@dataclass(frozen=True)
+class FleetParams:
+    """The search for fewer vehicles. Temperatures and prices are in costs of a mean consignment."""
+
+    share: float = 0.6
+    """Of the budget. An attempt has that, divided by the fewest consignments that it has left out."""
+    temperature: float = 1.0
+    first_price: float = 20
+    """What it costs to leave a consignment out."""
+    price_rise: float = 0.3
+    """How much dearer that becomes with each step that it is left out."""
+    absent_focus: float = 0.2
+    most_lost: int = 3
+    """In the annealing that follows. The fleet is then so tight that few steps can place everything."""
 
 
 @dataclass(frozen=True)
@@ -71,7 +88,12 @@ class SearchParams:
     """Unscheduled consignments near the ruin that are offered a place."""
     absent_focus: float = 0
     """How often a ruin is centred on an unscheduled consignment, and how often those are put in first."""
+    most_lost: int = 0
+    """How many fewer than the best plan the annealing may schedule for a while."""
+    loss_price: float = 4
+    """What it is charged for each, in costs of a mean consignment."""
     penalties: PenaltyParams = PenaltyParams()
+    fleet: FleetParams = FleetParams()
     first_temperature: float = 0.35
     last_temperature: float = 0.015
     """The annealing temperatures, in costs of a mean consignment."""
@@ -88,8 +110,6 @@ class SearchParams:
     """Random moves after each ejection."""
     shake_temperature: float = 10.0
     """The most that one of them may add, in costs of a mean consignment."""
-    ejection_share: float = 0.5
-    """The most of the budget that goes on removing vehicles."""
 
 
 DEFAULT_PARAMS = SearchParams()

@@ -49,7 +49,7 @@ class Team:
             space.arrays["consignments"]["anchored"].copy(),
             space.arrays["vehicles"]["count"].copy(),
         )
-        movable = space.arrays["movable"][: space.state.totals.movable].tolist()
+        movable = space.movable
         hands, fleets = self._deal(movable)
         for number, each in reversed(list(enumerate([space, *self._twins]))):
             if number:
@@ -72,6 +72,13 @@ class Team:
         for number, twin in enumerate(self._twins, 1):
             self._take_from(twin, hands == number)
         entries.keep_if_best(space.state)
+
+    def copies(self) -> list[Workspace]:
+        """The other threads' workspaces, each free to search the whole of the present plan."""
+        for twin in self._twins:
+            self._copy_to(twin)
+            twin.focus_on(self._space.movable)
+        return self._twins
 
     def _deal(self, movable: list[int]) -> tuple[Indices, Indices]:
         """The thread of each consignment, and of each fleet whose lorries are scarce (or else NOWHERE).

@@ -12,7 +12,15 @@ from backload.solver.kernels.neighbours import NEIGHBOURS
 from backload.solver.kernels.pauses import FRONTIER, SCRATCH_LABELS
 from backload.solver.kernels.records import FOREVER, INFEASIBLE, NOWHERE, Booking, Day
 from backload.solver.kernels.sequences import DRAFT
-from backload.solver.kernels.state import BOOKINGS, FIRST_SLOT, MAX_PARKS, MAX_STOPS, PRICED, State
+from backload.solver.kernels.state import (
+    BOOKINGS,
+    FIRST_SLOT,
+    MAX_PARKS,
+    MAX_STOPS,
+    PRICED,
+    SHORTLIST,
+    State,
+)
 from backload.solver.search.tables import Records, Row, consignment_table, records, vehicle_table
 from backload.solver.travel.roads import NO_ROAD
 from backload.solver.weeks import MAX_READINGS
@@ -112,6 +120,8 @@ class Workspace:
             pending=SCRATCH_LABELS,
             charges=len(nodes),
             drafts=(3, len(nodes) + 1),
+            shortlist=SHORTLIST,
+            shortlist_gaps=(SHORTLIST, width),
             singletons=(count, len(vehicles) - bound + 1),
             near_nodes=(len(nodes), NEIGHBOURS + 1),
             near_consignments=(count, NEIGHBOURS + 1),
@@ -302,6 +312,11 @@ class Workspace:
     def absent(self) -> list[int]:
         absent: list[int] = self.arrays["absent"][: self.state.totals.absent].tolist()
         return absent
+
+    @property
+    def movable(self) -> list[int]:
+        movable: list[int] = self.arrays["movable"][: self.state.totals.movable].tolist()
+        return movable
 
     def mean_cost(self) -> float:
         """What a consignment costs on average, leaving aside the fixed cost of routes."""

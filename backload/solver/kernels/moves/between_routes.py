@@ -2,7 +2,8 @@
 
 from backload.solver.kernels.chains import best_exchange
 from backload.solver.kernels.compiler import kernel
-from backload.solver.kernels.insertion import ANYWHERE, UNBROKEN, best_insertion, insert
+from backload.solver.kernels.evaluation import insert
+from backload.solver.kernels.insertion import ANYWHERE, UNBROKEN, best_insertion
 from backload.solver.kernels.moves.candidates import insertion_nearby, saving_without, within_reach
 from backload.solver.kernels.placement import free_vehicle, open_route
 from backload.solver.kernels.records import EPSILON, NOWHERE

@@ -1,7 +1,8 @@
 """What the moves share: which candidates are near enough to try, and taking a consignment out."""
 
 from backload.solver.kernels.compiler import kernel
-from backload.solver.kernels.insertion import best_insertion, insert, overlaps
+from backload.solver.kernels.evaluation import insert
+from backload.solver.kernels.insertion import best_insertion, overlaps
 from backload.solver.kernels.records import EPSILON, NOWHERE
 from backload.solver.kernels.sequences import movable_at, take_out
 from backload.solver.kernels.state import TRIAL_A, State

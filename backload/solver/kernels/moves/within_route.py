@@ -1,7 +1,8 @@
 """The moves that re-order one route."""
 
 from backload.solver.kernels.compiler import kernel
-from backload.solver.kernels.insertion import NESTED, OUTERMOST, UNBROKEN, best_insertion, insert
+from backload.solver.kernels.evaluation import insert
+from backload.solver.kernels.insertion import NESTED, OUTERMOST, UNBROKEN, best_insertion
 from backload.solver.kernels.moves.candidates import reinsert_in_route, saving_without, within_reach
 from backload.solver.kernels.pricing import price
 from backload.solver.kernels.records import EPSILON, INFEASIBLE, NOWHERE
