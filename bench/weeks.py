@@ -2,6 +2,7 @@
 
     python -m bench.weeks week-1 week-2 solve:1 solve:10 vndm:10 simulate:0.2
     python -m bench.weeks week-1-crew --rule commit_minutes=720 simulate:0.2
+    python -m bench.weeks week-1-crew --hindsight 10 simulate:0.2
     python -m bench.weeks FOLDER --threads 2 solve:10
 
 A scenario is the name of a week in bench/scenarios, a file, or a folder of files.
@@ -54,7 +55,9 @@ def km_and_hours_late(scenario: Scenario, plan: Plan) -> tuple[float, float]:
     return sum(route.km for route in routes), late / 3600
 
 
-def measure(week: Source, run: str, seed: int, threads: int, rules: dict[str, object]) -> tuple[str, int]:
+def measure(
+    week: Source, run: str, seed: int, threads: int, rules: dict[str, object], hindsight: float | None = None
+) -> tuple[str, int]:
     """A line of figures, and the number of faults."""
     kind, _, seconds = run.partition(":")
     scenario = with_rules(Scenario.model_validate_json(week.json), rules)
@@ -76,6 +79,9 @@ def measure(week: Source, run: str, seed: int, threads: int, rules: dict[str, ob
     )
     if not rules and (optimum := recorded_optimum(week, Mode.COOPERATIVE)):
         line += f"  optimum {optimum.scheduled}, gap {each / (optimum.cost / optimum.scheduled) - 1:.3%}"
+    if versions and hindsight:
+        again = replan(scenario, plan.routes, budget=Budget(seconds=hindsight), seed=seed, threads=threads)
+        line += f"  {again.scheduled} with hindsight and the same promises"
     return f"{line}  {elapsed:.2f} s  {megabytes:.0f} MB  {len(faults)} faults", len(faults)
 
 
@@ -92,6 +98,12 @@ def main() -> None:
     parser.add_argument(
         "--rule", type=changed_rule, action="append", default=[], metavar="NAME=VALUE", help="changes a rule"
     )
+    parser.add_argument(
+        "--hindsight",
+        type=float,
+        metavar="SECONDS",
+        help="after simulate, plans the week again with nothing fixed, keeping every load that was accepted",
+    )
     parser.add_argument("--jobs", type=int, default=1, help="runs at a time; keep it within the idle cores")
     args = parser.parse_intermixed_args()
     runs = [item for item in args.items if RUN.fullmatch(item)]
@@ -105,7 +117,8 @@ def main() -> None:
     faults = 0
     with ProcessPoolExecutor(args.jobs, initializer=warm_up) as pool:
         work = product(weeks, runs, range(args.seeds))
-        for future in [pool.submit(measure, *each, args.threads, dict(args.rule)) for each in work]:
+        options = args.threads, dict(args.rule), args.hindsight
+        for future in [pool.submit(measure, *each, *options) for each in work]:
             line, found = future.result()
             print(line, flush=True)
             faults += found
