@@ -15,7 +15,7 @@ from backload.solver.kernels.compiler import is_compiled, load_entries
 from backload.solver.kernels.records import NOWHERE
 from backload.solver.model import Plan, Route, Scenario
 from backload.solver.problem import precedence
-from backload.solver.problem.anticipation import time_in_hand, wait_for_orders
+from backload.solver.problem.anticipation import stop_waiting, time_in_hand, wait_for_orders
 from backload.solver.problem.loading import Loaded, drop_orphans, load_routes
 from backload.solver.problem.naming import name_routes
 from backload.solver.problem.problem import Problem
@@ -107,6 +107,7 @@ def _search(
     table, arrivals = space.arrays["consignments"], precedence.arrivals(problem)
     tracker.reserve(_USUAL_OUTPUT_SECONDS * len(arrivals))
     methods.construct(space, arrivals, tracker, method if is_first else None, params)
+    stop_waiting(problem)
     methods.construct(space, drop_orphans(problem), tracker, None)
     promised = (table["promised_to"] != NOWHERE) & (table["route"] != NOWHERE)
     had_place = promised.copy()

@@ -6,10 +6,11 @@ import pytest
 
 from backload.solver.budget import Budget
 from backload.solver.check import check_history, check_plan
+from backload.solver.instructions import Instructions
 from backload.solver.model import Scenario
 from backload.solver.simulation import simulate
 from tests.check.cases import at, load
-from tests.solver.cases import NO_BREAKS, RATES, day, solve, window, words
+from tests.solver.cases import NO_BREAKS, RATES, day, office, solve, window, words
 from tests.solver.offices import hour, random_office_json
 
 UNPAID = {"cost": RATES | {"per_hour": 0}, "vehicles": 1}
@@ -21,6 +22,11 @@ def stream(count=3, fleet=UNPAID, size=SMALL, ready=0, due=300):
     stops = {"pickup": window(ready, 5000), "drop": window(0, due) | size}
     loads = [load(name, 2, 60, **stops) for name in "ABC"[:count]]
     return day(*loads, fleet=fleet, rules=NO_BREAKS | {"notice_minutes": 0})
+
+
+def one_driver(*others, due, **rules):
+    loads = [load(name, 2, 60, pickup=window(0, due), drop=window(0, due) | SMALL) for name in "ABC"]
+    return office(*loads, *others, fleet={"cost": UNPAID["cost"]}, rules=rules)
 
 
 def waits(plan):
@@ -62,8 +68,28 @@ def test_a_full_lorry_does_not_wait_for_more():
 
 
 def test_a_wait_ends_within_the_drivers_day():
-    (route,) = solve(stream(due=2000), now=at(0)).routes
-    assert (route.start, route.end) == (at(0), at(780))
+    (route,) = solve(one_driver(due=2000, max_duty_minutes=400, max_driving_minutes=400), now=at(0)).routes
+    assert (route.start, route.end) == (at(30), at(430))
+
+
+def test_a_route_days_ahead_does_not_wait():
+    later = load("F", 2, 60, pickup=window(4320, 4380), drop=window(4320, 4920) | SMALL)
+    assert "wait" not in words(solve(one_driver(later, due=200), now=at(0)).routes[-1])
+
+
+def test_waiting_gives_way_to_tomorrows_work_on_a_firm_route():
+    early = {"pickup": window(900, 910, max_late_minutes=0), "drop": window(900, 1100) | SMALL}
+    before = solve(one_driver(due=2000, commit_minutes=720), now=at(0))
+    assert waits(before) == ["wait 180", "wait 120"]
+    both = one_driver(load("D", 2, 60, received_at=at(10), **early), due=2000, commit_minutes=720)
+    assert solve(both, before.routes, now=at(10)).scheduled == 4
+
+
+def test_a_disturbance_does_not_prolong_the_wait_before_going_home():
+    scenario = one_driver(due=130)
+    before = solve(scenario, now=at(0))
+    after = solve(scenario, before.routes, now=at(175), instructions=Instructions(disturbed={"r1"}))
+    assert after.routes[0].end == before.routes[0].end
 
 
 @pytest.mark.parametrize("seed", range(10))

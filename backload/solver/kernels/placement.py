@@ -191,7 +191,7 @@ def _added_by_depot(s: State, slot: int, v: Vehicle) -> float:
     """The least that the route costs more on this vehicle, from its first and last legs alone."""
     route, visits = s.routes[slot], s.visits[slot]
     present, first, last = s.vehicles[route.vehicle], visits[0], visits[route.size]
-    if v.per_metre < present.per_metre or v.per_work < present.per_work:
+    if route.late_node != NOWHERE or v.per_metre < present.per_metre or v.per_work < present.per_work:
         return -INFEASIBLE
     if v.per_gram_metre < present.per_gram_metre or v.per_second != present.per_second:
         return -INFEASIBLE

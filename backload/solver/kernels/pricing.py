@@ -113,7 +113,6 @@ def price(s: State, vehicle: int, nodes: Table[int], size: int, limit: float, sl
     The order of loading is the caller's concern.
     """
     v, timing = s.vehicles[vehicle], s.timings[PRICED]
-    s.totals.priced += 1
     if size == 0 and v.home:
         return _stay_home(s, v, slot)
     if s.constants.has_goods and _goods_clash(s, nodes, size):

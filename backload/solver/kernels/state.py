@@ -172,7 +172,6 @@ class Totals(Record):
     seen: int
     tracing: bool  # every timing lists its activities
     shortages: int  # a bit for each kind of thing that a route has lacked
-    priced: int  # how many routes have been, for benchmarks
 
 
 class SearchParams(Record):

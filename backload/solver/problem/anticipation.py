@@ -11,9 +11,11 @@ from datetime import timedelta
 import numpy as np
 
 from backload.solver.hours import DRIVE, HOUR, MINUTE, NIGHT_WORK, PARK, REST, SERVE, WAIT
-from backload.solver.kernels.records import FOREVER, NOWHERE
+from backload.solver.kernels import entries
+from backload.solver.kernels.records import FOREVER, INFEASIBLE, NOWHERE
 from backload.solver.model.fields import to_epoch
 from backload.solver.problem.loading import identity
+from backload.solver.problem.precedence import arrivals
 from backload.solver.problem.problem import Problem
 from backload.solver.search.penalties import busy_rates
 from backload.solver.search.workspace import Tour
@@ -23,13 +25,17 @@ _LATELY, _AT_ONCE, _STREAM = timedelta(hours=3), timedelta(hours=1), 3
 _MARGIN, _MARGIN_SHARE = 40 * MINUTE, 6  # the last 40 minutes of a window, or its last sixth if that is less
 _SAFETY = 10 * MINUTE  # a lorry that waits still has this in hand at every stop
 _FULL = 0.8  # of its pallets or its weight
-_LINGER = 2 * HOUR
+_LONGEST_WAIT, _LINGER = 3 * HOUR, 2 * HOUR
+
+
+def _is_unpaid(problem: Problem) -> bool:
+    return not any(fleet.cost.per_hour for fleet in problem.situation.fleets.values())
 
 
 def expects_orders(problem: Problem) -> bool:
     """Whether no fleet pays by the hour, and several orders have lately come that were ready at once."""
     situation = problem.situation
-    if situation.now is None or any(fleet.cost.per_hour for fleet in situation.fleets.values()):
+    if situation.now is None or not _is_unpaid(problem):
         return False
     since = situation.now - _LATELY
     recent = (load for load in situation.known.values() if since <= load.received_at <= situation.now)
@@ -42,7 +48,9 @@ def time_in_hand(problem: Problem) -> Iterator[None]:
     space = problem.space
     vehicles, nodes, constants = space.arrays["vehicles"], space.arrays["nodes"], space.state.constants
     # A load's outside price can only be compared with true costs.
-    if not (expects_orders(problem) and space.arrays["consignments"]["tier"].all()):
+    if not (
+        expects_orders(problem) and space.arrays["consignments"]["tier"].all() and busy_rates(space).any()
+    ):
         yield
         return
     on_time, late_per_second, rates = nodes["on_time"].copy(), constants.late_per_second, busy_rates(space)
@@ -102,19 +110,45 @@ def _before_long_leg(problem: Problem, tour: Tour) -> Tour:
             stop = problem.situation.known[key].stops[number]
             slack = min(slack, 0 if stop.closed or stop.open else to_epoch(stop.latest) - time)
         time += length
-    return _with_wait(problem, tour, at, slack - _SAFETY)
+    return _with_wait(problem, tour, at, min(_LONGEST_WAIT, slack - _SAFETY))
+
+
+def _before_going_home(problem: Problem, tour: Tour) -> Tour:
+    home, opened = len(tour.activities) - 1, problem.bound.get(tour.vehicle)
+    if not _sets_off(tour, home):
+        return tour
+    waited = 0
+    if opened and opened.start and not tour.nodes:
+        stops = (to_epoch(step.end) for step in reversed(opened.start.kept) if step.is_stop)
+        waited = tour.end - tour.activities[home][1] - next(stops, tour.start)
+    return _with_wait(problem, tour, home, _LINGER - waited)
 
 
 def wait_for_orders(problem: Problem, unaltered: Set[Tour]) -> None:
-    """Put off each changed route's next long leg, and its leg home, as long as nothing is made late."""
-    space = problem.space
+    """Put off the next long leg, and the leg home, of each changed route that is out or soon will be."""
+    space, soon = problem.space, to_epoch(problem.situation.horizon + _LATELY)
     if not expects_orders(problem) or space.state.constants.has_sequels:
         return
     for slot in space.slots:
         tour = space.tour(slot)
-        if tour.activities and identity(problem, tour) not in unaltered:
-            later = _before_long_leg(problem, tour)
-            if _sets_off(later, home := len(later.activities) - 1):
-                later = _with_wait(problem, later, home, _LINGER)
+        if tour.activities and tour.start <= soon and identity(problem, tour) not in unaltered:
+            later = _before_going_home(problem, _before_long_leg(problem, tour))
             if later != tour and not space.fits(space.put(later, slot)):
                 space.put(tour, slot)
+
+
+def stop_waiting(problem: Problem) -> None:
+    """Take the waits out again, if that frees a driver or a lorry for a load that has found no place."""
+    if not (problem.situation.open and _is_unpaid(problem)):
+        return
+    space, table = problem.space, problem.space.arrays["consignments"]
+    if not (left_out := [index for index in arrivals(problem) if table["singletons"][index]]):
+        return
+    entries.begin(space.state)
+    for slot in space.slots:
+        tour = space.tour(slot)
+        can_retime = tour.activities and space.price(tour.vehicle, tour.nodes, slot) < INFEASIBLE
+        if can_retime and (prompt := space.priced(tour.vehicle, tour.nodes)).end < tour.end:
+            space.put(prompt, slot)
+    if sum(entries.insert_in_turn(space.state, index, False) for index in left_out) == 0:
+        entries.undo(space.state)

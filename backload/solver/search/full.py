@@ -134,7 +134,6 @@ def improve(
     _tune(space, params, space.mean_cost())
     if fewest_vehicles:
         search.minimise_fleet()
-        params = replace(params, most_lost=params.fleet.most_lost)
     else:
         ejection.schedule_more(space, tracker, search.next_share(_EJECTION_SHARE))
         if space.state.totals.missing and tracker.spent < 1:

@@ -45,8 +45,6 @@ class FleetParams:
     price_rise: float = 0.3
     """How much dearer that becomes with each step that it is left out."""
     absent_focus: float = 0.2
-    most_lost: int = 3
-    """In the annealing that follows. The fleet is then so tight that few steps can place everything."""
 
 
 @dataclass(frozen=True)

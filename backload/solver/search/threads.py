@@ -134,6 +134,7 @@ class Team:
             arrays["consignments"]["singletons"] == 0, 0, singletons
         )
         twin.take_as_best()
+        twin.state.totals.best_missing = self._space.state.totals.best_missing
 
     def _take_from(self, twin: Workspace, theirs: NDArray[np.bool_]) -> None:
         """Put the twin's routes in place of those that it was dealt, unless a sequel is then out of turn."""
