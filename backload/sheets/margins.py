@@ -25,7 +25,8 @@ _BOILERPLATE = re.compile(
     r"(?:[0-9]{1,4}[/.-][0-9]{1,2}[/.-][0-9]{2,4})(?: at)?[ t]+[0-9]{1,2}:[0-9:]+(?: ?[ap]m)?"
     r"|\b(?:run|report|export|print|creat|issu|updat|refresh)\w* (?:on|at|by|date|time)\b.*|\btime: .*"
     r"|(?:^|(?<=\.))[^.]*\b(?:rha|conditions|terms|vat|surcharge|confidential|registered"
-    r"|quer(?:y|ies)|questions|email)\b[^.]*"
+    r"|quer(?:y|ies)|questions|email|headings|orders (?:must|should) be (?:received|placed|sent))\b[^.]*"
+    r"|\b(?:send|return) [\w ]{0,30}to \S+@\S+[^.]*"
     r"|\b(?:w/c|week(?: commencing| [0-9]+)?|weekly|daily|(?:this|next) week)\b",
     re.IGNORECASE,
 )

@@ -40,6 +40,8 @@ _STACKED = re.compile(r"([0-9]{1,3}) ?\(([0-9]{1,3}) (?:dbl|double|stack)", re.I
 _ONLY_CHECKED = ("level", "requires")
 """Words in these fields that cannot be checked have questions of their own."""
 _UNKNOWN = "unknown"
+_LONGEST_BREAK = timedelta(hours=1)
+"""A driver who finds a site shut for no longer than this waits, unless it is shut for the whole window."""
 
 
 class Planned(NamedTuple):
@@ -132,6 +134,8 @@ class RemarkChecker:
         first, last = first or timedelta(0), last or DAY
         opens, closes = (end - datetime.combine(end, time(), end.tzinfo) for end in self._local(window))
         if hours.is_shut:
+            if last - first <= _LONGEST_BREAK:
+                return first <= opens < last and closes <= last
             return opens < last and first < closes
         if hours.is_loose and not window.assumed:
             return not opens <= first <= closes

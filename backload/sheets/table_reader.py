@@ -32,7 +32,7 @@ from backload.sheets.stops import StopReader
 from backload.sheets.tables import Table, is_job, is_repeat
 from backload.sheets.terms import TermReader
 from backload.sheets.timing import TimingReader
-from backload.sheets.titles import read_title
+from backload.sheets.titles import read_tab, read_title
 from backload.sheets.vocabulary import COLLECTION, SIDES
 
 _SAMPLES_SHOWN = 3
@@ -59,7 +59,7 @@ class TableReader:
         self.findings = Findings(sheet.name, self.given, self.office.kept_answers(table.fingerprint))
         style = DateStyle(self.office.today, from_1904=self.book.from_1904)
         lines = [sheet.rows[number] for number in table.title]
-        self.titles = read_title(lines, style), read_title([[sheet.name or ""]], style)
+        self.titles = read_title(lines, style), read_tab(sheet.name or "", style)
         self.style = replace(style, week=self.titles[0].week or self.titles[1].week)
         rows = [
             cells
@@ -73,7 +73,9 @@ class TableReader:
         ]
         answers = {**self.findings.kept, **self.given}
         self.told = {name: answers[name] for name in column_ids(table.headings) if answers.get(name)}
-        self.layout: Layout = settle_layout(table.headings, self.samples, self.told, weight_unit_of(table))
+        self.layout: Layout = settle_layout(
+            table.headings, self.samples, self.told, weight_unit_of(table), sheet.hidden_columns
+        )
 
     @property
     def likeness(self) -> int:
@@ -114,6 +116,9 @@ class TableReader:
         totals = wrong_totals(rows, self.skipped, table.sheet, lambda row: is_off(row, table.sheet, findings))
         for note in layout.notes:
             findings.notice("default", table.row, note)
+        for column in layout.fields.values():
+            if column.index in table.sheet.hidden_columns and column.field != OWN:
+                findings.notice("warning", table.row, f"Column {column} is hidden, and was read.")
         if self.book.encoding == LEGACY_ENCODING:
             _mark_accents(rows, findings)
         style, doubtful_dates = date_style(rows, self.style, findings)

@@ -6,7 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 from backload.sheets.cells import BadCell
-from backload.sheets.cells.dates import DateStyle, leading_date
+from backload.sheets.cells.dates import WEEKDAY, DateStyle, leading_date
 from backload.sheets.cells.statuses import Standing, standing_of
 from backload.sheets.cells.words import stop_type
 from backload.sheets.files.grid import Value, line_of
@@ -22,6 +22,10 @@ _NO_DATE = re.compile(
     r"[0-9]{1,2}(?:st|nd|rd|th)|[0-9]{1,2}/[0-9]|[0-9]{6}|today|tomorrow|[sn]/?d|same.*|next.*"
 )
 """In running text, these are as likely to be something else."""
+_DAY_ON_A_TAB = re.compile(
+    rf"(?P<weekday>{WEEKDAY} |w[.-]?c |(?=[0-9]{{2}}[.-][0-9]{{2}}))"
+    r"(?P<day>[0-9]{1,2})[.-](?P<month>[0-9]{1,2})"
+)
 
 
 class Title(NamedTuple):
@@ -77,6 +81,13 @@ def read_title(lines: Iterable[list[Value]], style: DateStyle) -> Title:
                 if labelled := _OF_A_STOP.search(label):
                     stops[stop_type(labelled[1]) or ""] = day
     return Title(frozenset(days), week, weekday, side, standing, stops.get(COLLECTION), stops.get(DELIVERY))
+
+
+def read_tab(name: str, style: DateStyle) -> Title:
+    """A worksheet's name cannot hold a slash, so 2 March is written there as "Tue 2.3" or "02-03"."""
+    if found := _DAY_ON_A_TAB.fullmatch(name.lower()):
+        name = f"{found['weekday']}{found['day']:0>2}/{found['month']:0>2}"
+    return read_title([[name]], style)
 
 
 def day_of(titles: Iterable[Title], style: DateStyle) -> date | None:

@@ -20,6 +20,9 @@ def sheet(*changes):
         ("Notes", "not before Thursday"),
         ("Notes", "closed Tuesdays"),
         ("Notes", "Wed-Fri only"),
+        ("Notes", "half day Tuesday"),
+        ("Notes", "waiting for paperwork"),
+        ("Notes", "confirm when ready"),
         ("Coll Notes", "ready Wed"),
         ("Office Notes", "customer wants it on the 5th"),
         ("Del Day", "Thu"),
@@ -79,10 +82,63 @@ def test_words_that_differ_from_the_columns_are_a_question(heading, words):
         "Thursday at the latest",
         "max 26 pallets per vehicle",
         "gate code 1405",
+        "call ahead",
+        "ring 1 hour before",
+        "forklift on site",
+        "2 man",
+        "closed for lunch",
+        "Closed 11:30-12:00",
+        "Early finish Friday",
+        "No weekend deliveries",
+        "Wait for signature",
+        "Also collect paperwork",
+        "Check with goods in before unloading",
+        "It is the blue building",
+        "Collect from warehouse 2",
+        "No overnight parking",
+        "Confirm ETA with site",
     ],
 )
 def test_words_that_agree_or_are_beside_the_point_are_not(words):
     assert order({"Notes": words}).deliveries[0].notes == words
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"Del Time": "12:15"}, "closed for lunch 12-1"),
+        ({"Del Time": "10:00-16:00"}, "closed 12:00-14:00"),
+        ({"Del Date": "06/03/2027"}, "closed weekends"),
+    ],
+)
+def test_a_site_that_may_be_shut_for_long_or_throughout_is_a_question(changes, words):
+    assert asked(sheet(changes | {"Notes": words})) == [f"differs:notes {words}"]
+
+
+@pytest.mark.parametrize(
+    "line",
+    ["Send to traffic@example.com by 3pm", "Orders must be received by 3pm", "Do not change the headings"],
+)
+def test_how_to_fill_in_a_form_is_not_about_its_jobs(line):
+    assert len(orders(text([[line], *table({}), [], [line]]))) == 1
+
+
+def test_a_booking_is_the_reference_only_while_each_order_has_its_own():
+    def booked(second):
+        first = {"Job No": None, "Booking Ref": "BK1", "PO": "PO1"}
+        return sheet(first, first | {"Booking Ref": second, "PO": "PO2", "Del Postcode": "M1 1AE"})
+
+    assert [job.reference for job in orders(booked("BK2"))] == ["BK1", "BK2"]  # as in the first release
+    for content in map(booked, ("BK1", "TBC", "")):
+        assert read(content).orders == [] and "column:Booking Ref" in asked(content)
+        jobs = orders(content, answers={"column:Booking Ref": "delivery_booking_reference"})
+        assert [job.reference for job in jobs] == ["PO1", "PO2"]
+        assert jobs[0].deliveries[0].booking_reference == "BK1"
+
+
+@pytest.mark.parametrize("words", ["Wed lunchtime", "end of the week", "2pm unless told"])
+def test_a_deadline_that_cannot_be_read_is_not_passed_over(words):
+    assert list(errors(sheet(UNDATED | {"Deliver By": words}))) == [(2, "Deliver By")]
 
 
 def test_the_offices_own_dates_and_places_are_not():

@@ -19,6 +19,7 @@ from tests.imports.sheets import (
     outcome,
     read,
     references,
+    rows_told,
     table,
     window,
     xlsx,
@@ -111,7 +112,7 @@ def test_an_ods_keeps_its_struck_cells_and_cannot_repeat_itself_without_end():
         read(changed_ods(("<table:table-row>", '<table:table-row table:number-rows-repeated="1000000">')))
 
 
-def xlsb(rows, odd_row, font=(8, 0), comment=None):
+def xlsb(rows, odd_row, font=(8, 0), comment=None, hidden_column=None):
     """The least that [MS-XLSB] allows, as no library writes one. `font` is the odd row's flags and red."""
 
     def record(kind, body=b""):
@@ -135,6 +136,8 @@ def xlsb(rows, odd_row, font=(8, 0), comment=None):
     )
     styles = b"".join(record(47, struct.pack("<HHH10x", 0, 0, font)) for font in (0, 1))
     extent = record(148, struct.pack("<4I", 0, len(rows) - 1, 0, len(rows[0]) - 1))
+    if hidden_column:
+        extent += record(60, struct.pack("<4IH", hidden_column, hidden_column, 0, 0, 1))
     link = '<Relationship Id="rId1" Target="worksheets/sheet1.bin"/>'
     parts = {
         "xl/workbook.bin": record(156, struct.pack("<II", 0, 1) + string("rId1") + string("Jobs"))
@@ -214,6 +217,33 @@ def test_a_hidden_row_may_be_off():
     content = xlsx(table({}, {"Job No": "J2"}), lambda _, sheet: sheet.set_row(2, options={"hidden": True}))
     assert outcome(content) == [JOB, "? rows:hidden"]
     assert outcome(content, {"rows:hidden": "waiting"}) == [JOB, "J2 not_live"]
+
+
+def hiding(column, changes):
+    return xlsx(table(changes), lambda _, sheet: sheet.set_column(column, column, options={"hidden": True}))
+
+
+def test_a_hidden_column_is_read_with_a_warning():
+    columns = '<table:table-column/><table:table-column table:visibility="collapse"/>'
+    ods = changed_ods(('table:name="Jobs">', f'table:name="Jobs">{columns}'))
+    for content in (hiding(1, {}), xlsb(table({}), odd_row=9, hidden_column=1), ods):
+        assert (references(content), rows_told(content, "B (Coll Postcode) is hidden")) == (["J1"], [1])
+    assert rows_told(hiding(9, {"Margin": "12%"}), "is hidden") == []
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("Spaces", "6"), ("Del Booking Time", "15:00")])
+def test_a_hidden_column_does_not_override_one_that_shows(heading, cell):
+    content = hiding(9, {heading: cell})
+    assert outcome(content) == [f"? column:{heading}"]
+    assert outcome(content, {f"column:{heading}": "own_field"}) == [JOB]
+
+
+@pytest.mark.parametrize("name", ["Tue 2.3", "02.03", "02-03", "Tues 2-3"])
+def test_a_worksheets_name_gives_its_day_without_a_slash(name):
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+        add_sheet(book, name, table({"Coll Date": None, "Del Date": None}))
+    assert outcome(file.getvalue()) == [JOB]
 
 
 def test_comments_text_boxes_and_other_worksheets_may_change_a_job():

@@ -37,7 +37,7 @@ _UNITS = {
     "g": "g|gms?|grm|grams?",
     "pallets": "pl|plts?|plls?|pals?|pallets?",
 }
-_COUNTED = rf"(?P<pallets>[0-9.]+ ?(?:{_UNITS['pallets']}))"
+_COUNTED = rf"(?P<pallets>[0-9.]+ ?(?:x ?)?(?:(?:euro|uk|std|chep) )?(?:{_UNITS['pallets']}))"
 _WEIGHED = r"(?P<weight>[0-9][0-9,.]* ?(?:kgs?|t|tonnes?)(?: each)?)"
 _BOTH = [re.compile(rf"{one}[ ,/(-]+{two}\)?") for one, two in ((_COUNTED, _WEIGHED), (_WEIGHED, _COUNTED))]
 
@@ -113,7 +113,11 @@ def _pallets(text: str, style: NumberStyle) -> Amount | None:
     while at < len(text):
         term = _TERM.match(text, at)
         size = term and (pallet_size(term[2]) if term[2] else 1)
-        if not term or not size or (not term[2] and term[0].endswith((" ", ",")) and term.end() < len(text)):
+        if (
+            not term
+            or not size
+            or (not term[2] and re.fullmatch("[^+]+[ ,]", term[0]) and term.end() < len(text))
+        ):
             return None
         total, at = total + int(term[1]) * size, term.end()
     return Amount(total, SIZES_RULE)

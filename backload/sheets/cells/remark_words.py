@@ -16,17 +16,26 @@ HARMLESS = re.compile(
     r"|\bmax(?:imum)? [0-9.]+ ?\w*|[0-9.]+ ?(?:t|tonnes?) (?:\w+ )?(?:limit|max|only|vehicle|lorry|truck)"
     rf"|\b{WEEKDAY} (?:lane|road|street|market|hill)\b"
     r"|\bsat ?nav.*|\b24 ?/ ?7|\b(?:extra|more) (?:care|straps?|large|strong|info\w*|details)"
-    r"|\b(?:units?|bays?|gates?|doors?|docks?|plots?|nos?\.|junction|ext|code|ref|po|order|batch)"
+    r"|\b(?:units?|bays?|gates?|doors?|docks?|plots?|warehouse|nos?\.|junction|ext|code|ref|po|order|batch)"
     r" ?[0-9][0-9/&-]*+(?! ?(?:plt|pal|kg))"
     r"|\b[0-9]+(?:st|nd|rd|th) (?:floor|left|right|exit|gate|unit|turning|drop|on the)"
     r"|\b[0-9]+(?: ?- ?[0-9]+)? ?(?:m|mm|cm|ft|mins?|minutes|miles?|yards|mph|c|deg\w*|%|°c?)"
     r"(?!\w| long| length| wide)"
     r"|\b(?:turn|left|right)\b.{0,60}\b(?:left|right|gate|entrance|lane|road)\b"
     r"|\b(?:via|also)(?= (?:\w+ ){0,3}(?:gate\w*|entrance|door|road|rd|lane|weighbridge|bay|reception))"
+    r"|\b(?:wait for|also collect) (?=(?:the |a |any )?(?:sign|empt|pod|paperwork))|\bovernight parking"
+    r"|\bcheck with (?:the )?(?:goods in|security|reception|gate)"
+    r"|\bconfirm (?:eta|arrival|(?:when|once) (?:delivered|tipped)|delivery(?= by (?:text|phone|email)))"
+    r"|\b(?:clos\w+|shuts?|avoid|not|no del\w+) (?:for |at |over |during )?lunch\w*(?!.*[0-9])"
     r"|\bawaiting (?:d[ei]spatch|collection|delivery|planning)|\bto be (?:deliver|collect)ed"
     r"|\b(?:must|will|can|should) be (?:deliver|collect)ed|\bno returns|\breturns (?:centre|dep)\w*"
     r"|\bhold (?:upright|the)|(?<!\S)\S+@\S+|https?:\S+"
 )
+PLAINER = {
+    re.compile(rf"\b(?:half day|early (?:finish|clos\w+))(?= (?:on )?{WEEKDAY})"): "closed",
+    re.compile(r"\b(?:closed|shut|not?) (?:at |on )?weekends?\b"): "closed sat-sun",
+}
+"""Standing facts about a site, put in words that can be checked against the job's day."""
 CHANGE = re.compile(
     r"\b(?:now|moved?|moving|(?:put|pushed|knocked) back|(?:brought|bring) forward|re-?book\w*|re-?sched\w*"
     r"|re-?arrang\w*|amend\w*|chang(?:e|ed|es)|revis\w*|correct(?:ed|ion)|instead|actual\w*|really"
@@ -95,7 +104,7 @@ ON_SITE = re.compile(
     r"\b(?:driver|gate\w*|bay|door|dock|yard|entrance|reception|security|fork\w*|flt|ppe|hi-?vi[sz]|boots"
     r"|ramp|fragile|strap\w*|secure|sheet\w*|dry|upright|way up|care\w*|sign\w*|photo\w*|label\w*|handball"
     r"|assist|help|access|park\w*|kerb\w*|porch|garage|drive(?:way)?|neighbour|lane|road|steps|bell|dog"
-    r"|on site)\b"
+    r"|building|on site)\b"
 )
 NO_STACKING = re.compile(r"\b(?:not|no|non|don'?t|never)[ -](?:be )?(?:double[ -]?)?stack\w*")
 

@@ -17,6 +17,7 @@ from backload.sheets.cells.remark_words import (
     HARMLESS,
     NO_STACKING,
     ON_SITE,
+    PLAINER,
     STATEMENT,
 )
 from backload.sheets.vocabulary import COLLECTION, DELIVERY, SIDES
@@ -101,6 +102,8 @@ def clauses_of(remark: str) -> tuple[Clause, ...]:
     """The parts of a remark that are not wholly harmless."""
     text = " ".join(remark[:_LONGEST].lower().replace("\u2019", "'").replace("\n", ";").split())
     text = re.sub(r"(?<=\b[ap])\.m\b\.?", "m", re.sub(r"\b(?:12 ?)?(?:noon|midday)\b", "12:00", text))
+    for phrase, plainer in PLAINER.items():
+        text = phrase.sub(plainer, text)
     parts = (HARMLESS.sub(" ", NO_STACKING.sub(" ", part)).strip(" :-") for part in _CLAUSE.split(text))
     return tuple(_clause(" ".join(part.split())) for part in parts if re.search(r"[\w?]", part))
 

@@ -26,6 +26,7 @@ _BEFORE_TIME = re.compile(r"t(?=\d)|,? (?:at |@ |- )?(?=\d)")
 _UNTIL = re.compile(r" ?(?:-|/|to|until|till?|and|&) ?")
 _NO_DAY = re.compile(r"^(?:30/12/1899|1899-12-3[01]|00?/0?1/1900|0?1/0?1/1900|1900-01-01)[ t](?=\d)")
 """What a database puts before a time that has no date."""
+_CLOCK_FIRST = re.compile(r"(\d{1,2}:\d\d(?: ?[ap]m)?|\d{1,2} ?[ap]m),? (?:on )?(.+)", re.ASCII)
 _WORDS = {
     "12 ?noon": "12:00",
     "noon": "12:00",
@@ -94,7 +95,11 @@ def plain_time(text: str) -> str:
 
 
 def _from_text(text: str, style: DateStyle) -> tuple[When, When | None]:
-    first, first_clock, rest = _one_end(plain_time(text), style)
+    text = plain_time(text)
+    if turned := _CLOCK_FIRST.fullmatch(text):  # "07:00 2 Mar"
+        day, rest, _ = leading_date(turned[2], style)
+        text = f"{turned[2]} {turned[1]}" if day and not rest else text
+    first, first_clock, rest = _one_end(text, style)
     if not rest:
         return _with_clock(first, first_clock), None
     if not (until := _UNTIL.match(rest)):

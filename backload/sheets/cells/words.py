@@ -16,7 +16,8 @@ _NOTHING = re.compile(
     r"|\(?blank\)?|00[./]00[./]0000|0000-00-00",
     re.IGNORECASE,
 )
-_DITTOS = {'"', "''", '""', "\u201c", "\u201d", "\u3003", "ditto", "do.", "as above", "same", "same as above"}
+_DITTOS = {'"', "''", '""', "\u201c", "\u201d", "\u3003", "^"}
+_DITTOS |= {"ditto", "do.", "as above", "same", "same as above"}
 _SHORT_SIDES = dict.fromkeys(("c", "p", "l", "load", "in", "inbound", "returns", "backloads"), COLLECTION)
 _SHORT_SIDES |= dict.fromkeys(("d", "u", "drops", "out", "outbound"), DELIVERY)
 _EXCEL_DIGITS = 1e15

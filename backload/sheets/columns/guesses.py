@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from backload.sheets.cells.amounts import pallet_size, unit_named
+from backload.sheets.cells.dates import WEEKDAY
 from backload.sheets.cells.numbers import KG_IN
 from backload.sheets.cells.statuses import standing_of
 from backload.sheets.cells.words import KINDS, stop_type, yes_or_no
@@ -35,6 +36,11 @@ _OF_THE_HAULAGE = re.compile(
     "haul|freight|transport|carriage|job|rate|charge|revenue|tariff|fee|deliv", re.IGNORECASE
 )
 _TIMED = re.compile(r"\b(?:[ap]m|pre[ -]?(?:noon|[0-9]+))\b")
+_OF_A_TIME = re.compile(
+    r"[0-9]:[0-5][0-9]|[0-9] ?[ap]m\b|\b(?:lunch ?time|tea ?time|(?:end of|next|this) (?:the )?week)\b"
+    rf"|^(?:first thing |early |late )?{WEEKDAY}"
+    r"(?: (?:[ap]m|morning|afternoon|evening|night|or|if|latest)\b|$)"
+)
 _BY_CELLS = ("side", "when", "number", "load", "")
 
 
@@ -53,6 +59,7 @@ class Guess:
     """The likeliest fields, if the sender has to be asked."""
     told: bool = False
     """A person has said what it is."""
+    hidden: bool = False
     drop: int | None = None
     revises: int | None = None
 
@@ -186,8 +193,10 @@ def _by_cells(guess: Guess) -> None:
         guess.kind = "date"
     elif kind == "side":
         guess.kind = OWN if cells.mostly(_is_flag) else "name"
-    elif kind == "load" and not cells.are_numbers:
-        guess.becomes("reference" if cells.are_codes else "description", _WEAK_REFERENCE)
+    elif kind == "load" and cells.name_pallets:
+        guess.ask("pallets", "description")
+    elif kind == "load" and not cells.are_numbers:  # a load of several stops has its number on each
+        guess.becomes("reference" if cells.look_like_codes else "description", _WEAK_REFERENCE)
     elif kind == "when":
         guess.ask_side("date")
     elif cells.mostly(standing_of) or {"cancelled", "waiting"} & set(map(standing_of, cells.texts)):
@@ -336,4 +345,6 @@ def _is_flag(text: str) -> bool:
 
 
 def _are_names(cells: Samples) -> bool:
-    return cells.are_places or (not cells.could_be_times and cells.mostly(re.compile("[a-z]{3}").search))
+    """Times that cannot be read are not names: they are to be refused, and not passed over."""
+    is_timed = cells.could_be_times or cells.mostly(_OF_A_TIME.search)
+    return cells.are_places or (not is_timed and cells.mostly(re.compile("[a-z]{3}").search))

@@ -2,11 +2,12 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from backload.sheets.cells.dates import WEEKDAY, order_named
+from backload.sheets.cells.words import is_nothing
 from backload.sheets.columns.column import FIELDS, IGNORE, OF_A_STOP, OWN, PALLETS, Column, may_repeat
 from backload.sheets.columns.guesses import TIMES, Guess, first_guess, may_remark, of_kind
 from backload.sheets.columns.left_overs import (
@@ -21,7 +22,7 @@ from backload.sheets.columns.samples import Samples
 from backload.sheets.columns.sides import PLACES, give_sides, has_one_end
 from backload.sheets.errors import BadAnswer
 from backload.sheets.files.grid import letter_of, shortened
-from backload.sheets.vocabulary import COLLECTION, SIDES, without_table_name
+from backload.sheets.vocabulary import COLLECTION, DELIVERY, SIDES, without_table_name
 
 LOAD = ("weight", "more_weight", "item_weight", "quantity", *PALLETS)
 _NOT_THE_LOAD = {"tare", "price", "cost", "height", "code", "reference", "exchange", "returned", "empty"}
@@ -30,6 +31,7 @@ _DOCKET_RANK = 6
 """A vaguer reference than this, such as "Delivery No", gives way to the customer's."""
 _MATTER = ("postcode", "lat", "lon", "reference", *TIMES, *LOAD)
 """Two columns with an equal claim to one of these are a question."""
+_OVERRIDES = {"spaces": ("pallets",), "booked": ("time", "from", "to")}
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,11 @@ def column_ids(headings: Sequence[str]) -> list[str]:
 
 
 def settle_layout(
-    headings: Sequence[str], samples: Sequence[Samples], answers: Mapping[str, str], unit: str | None
+    headings: Sequence[str],
+    samples: Sequence[Samples],
+    answers: Mapping[str, str],
+    unit: str | None,
+    hidden: Container[int],
 ) -> Layout:
     """`unit` is that of any weights whose heading gives none."""
     ids = column_ids(headings)
@@ -88,11 +94,13 @@ def settle_layout(
     read_size_letters(guesses)
     read_hours_and_minutes(guesses)
     for guess in guesses:
+        guess.hidden = guess.index in hidden
         if answer := answers.get(ids[guess.index]):
             _tell(guess, answer, ids[guess.index])
     names_no_side = has_one_end(guesses) and not any(each.side for each in guesses if each.kind in PLACES)
     _settle_stop_type(guesses)
     give_sides(guesses)
+    _ask_about_hidden(guesses)
     notes = settle_load(guesses, unit) + _settle_rivals(guesses)
     read_left_overs(guesses)
     _settle_unknown(guesses)
@@ -136,17 +144,24 @@ def _settle_stop_type(guesses: Sequence[Guess]) -> None:
             guess.kind = OWN
 
 
+def _ask_about_hidden(guesses: Sequence[Guess]) -> None:
+    """A hidden column may be out of date, so it does not override one that the clerk can see."""
+    for guess in [each for each in of_kind(guesses, *_MATTER) if each.hidden and not each.told]:
+        rivals = of_kind(guesses, guess.kind, *_OVERRIDES.get(guess.kind, ()))
+        if guess.kind != "reference" and any(
+            (each.side, each.drop) == (guess.side, guess.drop)
+            and not each.hidden
+            and not each.told
+            and each.samples.all != guess.samples.all
+            and (each.kind != guess.kind or each.rank >= guess.rank)
+            for each in rivals
+        ):
+            guess.ask(_field(guess))
+
+
 def _settle_rivals(guesses: Sequence[Guess]) -> list[str]:
     """Leaves one column for each field, and says which were passed over."""
-    references = of_kind(guesses, "reference")
-    is_numbered = any(each.index == 0 and each.words == ("number",) for each in references)
-    if not is_numbered and all(each.rank > _DOCKET_RANK for each in references):
-        spare = [each for each in of_kind(guesses, "booking_reference") if not set(SIDES) & set(each.words)]
-        spare += of_kind(guesses, "customer_reference")
-        if of_kind(guesses, "booked"):  # the booking's reference is then the site's, and may come later
-            spare.sort(key=lambda each: each.kind == "booking_reference")
-        for guess in [each for each in spare if not each.told][:1]:
-            guess.side, guess.kind, guess.rank = None, "reference", _DOCKET_RANK
+    _borrow_a_reference(guesses)
     claims = defaultdict(list)
     for guess in sorted(guesses, key=lambda each: (not each.told, not each.samples.values, each.rank)):
         if not may_repeat(field := _field(guess)) and field != IGNORE:
@@ -178,6 +193,30 @@ def _settle_rivals(guesses: Sequence[Guess]) -> list[str]:
             best = claims["reference", None][0]
             notes.append(f"Column {best} was read in preference to {guess}.")
     return list(dict.fromkeys(notes))
+
+
+def _borrow_a_reference(guesses: Sequence[Guess]) -> None:
+    """A table with no job number of its own goes by its booking's reference, or else its customer's."""
+    if any(
+        each.rank <= _DOCKET_RANK or (each.index == 0 and each.words == ("number",))
+        for each in of_kind(guesses, "reference")
+    ):
+        return
+    untold = [each for each in guesses if not each.told]
+    bookings = [each for each in of_kind(untold, "booking_reference") if set(SIDES).isdisjoint(each.words)]
+    theirs = of_kind(untold, "customer_reference")
+    # Beside a booked time, the booking's reference is the site's, and may come later.
+    for guess in (theirs + bookings if of_kind(guesses, "booked") else bookings + theirs)[:1]:
+        if guess in bookings and any("po" in each.words and not _pair_off(guess, each) for each in theirs):
+            guess.ask(f"{guess.side or DELIVERY}_booking_reference", "reference")
+        else:
+            guess.side, guess.kind, guess.rank = None, "reference", _DOCKET_RANK
+
+
+def _pair_off(booking: Guess, order: Guess) -> bool:
+    """Whether each order has a booking to itself. A site may give one slot to several, or none as yet."""
+    pairs = {pair for pair in zip(booking.samples.all, order.samples.all, strict=True) if pair[1] != ""}
+    return len(pairs) == len({slot for slot, _ in pairs if slot != "" and not is_nothing(slot)})
 
 
 def _parts_an_order(docket: Guess, order: Guess) -> bool:
@@ -232,10 +271,14 @@ def _settle_unknown(guesses: Sequence[Guess]) -> None:
 
 
 def _ask_for_reference(guesses: Sequence[Guess]) -> None:
+    """Any column of codes may be it, even one of notes, such as "Despatch note"."""
+
     def could_be(guess: Guess) -> bool:
         cells, is_named = guess.samples, not {"number", "reference"}.isdisjoint(guess.words)
         is_free = (
-            not guess.told and not guess.doubt and (guess.kind == "" or (guess.kind == OWN and is_named))
+            not guess.told
+            and not guess.doubt
+            and (guess.kind in ("", "notes") or (guess.kind == OWN and is_named))
         )
         is_long = not cells.are_numbers or (
             (is_named or guess.index == 0) and min(cells.numbers) > MOST_ON_A_LORRY

@@ -20,7 +20,10 @@ _CLOCKLIKE = re.compile(
 )
 _DAY_AND_MONTH = re.compile(r"[0-3]?[0-9]/[01]?[0-9]\b")
 _MONEY = re.compile(r"[£€$] ?[0-9][0-9,.]*")
-_LOAD = re.compile(r"[0-9.]+ ?x? ?(?:plts?|pallets?|pals?)|ftl|full load|half load")
+_LOAD = re.compile(
+    r"[0-9.]+ ?x? ?(?:(?:euro|uk|std|chep) )?(?:plts?|pallets?|pals?)|ftl|full (?:load|artic|trailer)"
+    r"|(?:half|1/2|½) load"
+)
 _WEIGHT = re.compile(r"[0-9][0-9,.]* ?(?:kgs?|t|tonnes?)")
 
 
@@ -102,6 +105,11 @@ class Samples:
         return self.mostly(lambda text: _LOAD.fullmatch(text) or pallets_and_weight(text))
 
     @property
+    def name_pallets(self) -> bool:
+        """Whether any at all is a number of pallets."""
+        return any(map(_LOAD.fullmatch, self.texts))
+
+    @property
     def are_weights(self) -> bool:
         return self.mostly(_WEIGHT.fullmatch)
 
@@ -118,7 +126,11 @@ class Samples:
         """Like job numbers: in nearly every row, mostly different, and each with a digit."""
         given = [value for value in self.all if value != ""]
         is_full = len(given) >= 0.5 * len(self.all) and len(set(given)) >= 0.4 * len(given)
-        return is_full and self.mostly(re.compile(r"(?=.*[0-9])[\w/-]+").fullmatch) and not self.are_days
+        return is_full and self.look_like_codes
+
+    @property
+    def look_like_codes(self) -> bool:
+        return self.mostly(re.compile(r"(?=.*[0-9])[\w/-]+").fullmatch) and not self.are_days
 
 
 def is_data(value: Value) -> bool:

@@ -12,6 +12,7 @@ PLACES = ("postcode", "lat", "name", "town", "address")
 _OF_THE_DELIVERY = ("booked", "firm", "max_late", "booking_reference", "contact", "hours")
 """With nothing to say otherwise, these are a delivery's."""
 _DROP_NUMBER = re.compile(r"(?:drop|del[a-z]*|stop)[ _.#]*([0-9]{1,2})(?![0-9])", re.IGNORECASE)
+_NTH_DROP = re.compile(r"([0-9]{1,2})(?:st|nd|rd|th) (?:drop|del)", re.IGNORECASE)
 _LAST_NUMBER = re.compile(r"(?<![0-9])([0-9]{1,2})\)?$")
 
 
@@ -82,7 +83,7 @@ def _number_drops(guesses: Sequence[Guess], stops: Sequence[Guess]) -> None:
     """Finds drops that stand side by side, as "Drop 1 Postcode" and "Drop 2 Postcode" do."""
 
     def number(guess: Guess) -> int | None:
-        found = _DROP_NUMBER.search(guess.heading)
+        found = _DROP_NUMBER.search(guess.heading) or _NTH_DROP.match(guess.heading)
         if not found and guess.kind not in ("address", "contact", "reference", OWN):
             found = _LAST_NUMBER.search(guess.heading)
         return int(found[1]) if found and guess.side != COLLECTION else None

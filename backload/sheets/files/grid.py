@@ -33,6 +33,7 @@ class Sheet:
     rows: dict[int, list[Value]] = field(default_factory=dict)
     """By the number that a spreadsheet shows, in order. Blank rows are left out."""
     hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
     merged: list[Area] = field(default_factory=list)
     unfinished_row: int | None = None
     """The last row of a text file, if no line break ends it."""

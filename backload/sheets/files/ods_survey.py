@@ -68,6 +68,11 @@ def _survey(table: Element, struck: set[str], marks: dict[str, Mark]) -> Survey:
             if (down := _count(cell, "rows-spanned")) > 1:
                 survey.merged.append((number, number + down - 1, columns[0], columns[0]))
         number = rows.stop
+    column = 0
+    for style in table.iter(f"{_TABLE}table-column"):
+        first, column = column, column + _count(style, "columns-repeated")
+        if style.get(f"{_TABLE}visibility", "visible") != "visible":
+            survey.hide_columns(first, column - 1)
     boxes = table.iterfind(f".//{{*}}text-box/{_TEXT}p"), table.iterfind(f".//{{*}}custom-shape/{_TEXT}p")
     survey.text_boxes = ["".join(line.itertext()) for box in boxes for line in box]
     return survey

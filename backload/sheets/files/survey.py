@@ -13,7 +13,7 @@ from zipfile import ZipFile
 from backload.sheets.errors import SheetTooLarge
 from backload.sheets.files.colours import Mark
 from backload.sheets.files.grid import Area, letter_of
-from backload.sheets.limits import MAX_CELLS, MAX_INFLATED_BYTES, too_large
+from backload.sheets.limits import MAX_CELLS, MAX_COLUMNS, MAX_INFLATED_BYTES, too_large
 
 
 @dataclass
@@ -27,9 +27,13 @@ class Survey:
     comments: dict[tuple[int, int], str] = field(default_factory=dict)
     text_boxes: list[str] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
     merged: list[Area] = field(default_factory=list)
     cells: int = 0
     characters: int = 0
+
+    def hide_columns(self, first: int, last: int) -> None:
+        self.hidden_columns.update(range(max(first, 0), min(last + 1, MAX_COLUMNS)))
 
     def reach(self, last_row: int, last_column: int) -> None:
         self.cells = last_row * (last_column + 1)
@@ -56,12 +60,12 @@ class Surveys:
             raise too_large(f"The workbook's text inflates to over {MAX_INFLATED_BYTES // 1_000_000} MB")
 
 
-def elements(package: ZipFile, path: str, name: str) -> Iterator[Element]:
+def elements(package: ZipFile, path: str, *names: str) -> Iterator[Element]:
     path = next((found for found in package.namelist() if found.lower() == path.lower()), "")
     if path:
         with package.open(path) as part:
             for _, element in iterparse(part):
-                if element.tag.endswith(name) and element.tag.rpartition("}")[2] == name:
+                if element.tag.endswith(names) and element.tag.rpartition("}")[2] in names:
                     yield element
                     element.clear()
 

@@ -51,6 +51,7 @@ def _sheet(source: Any, shown: dict[int, str], struck: set[int], marks: dict[int
                 sheet.marks[index + 1, column] = marks[cell.xf_index]
     sheet.comments = {(row + 1, column): note.text for (row, column), note in source.cell_note_map.items()}
     sheet.hidden_rows = {index + 1 for index, row in source.rowinfo_map.items() if row.hidden}
+    sheet.hidden_columns = {index for index, column in source.colinfo_map.items() if column.hidden}
     sheet.merged = [(top + 1, end, left, right - 1) for top, end, left, right in source.merged_cells]
     return sheet
 

@@ -9,7 +9,7 @@ from backload.sheets.files.grid import changes_meaning
 from backload.sheets.files.survey import Survey, Surveys, part_of, targets_of
 
 _ROW, _SHARED_TEXT, _TEXT, _FONT, _FORMAT, _STYLE = 0, 7, 19, 43, 44, 47
-_FILL, _COMMENT, _COMMENT_TEXT = 45, 635, 637
+_FILL, _COLUMNS, _COMMENT, _COMMENT_TEXT = 45, 60, 635, 637
 _PROPERTIES, _SHEET, _MERGED, _CELL_STYLES = 153, 156, 176, 617
 _CELLS, _ERRORS, _NUMBERS = range(2, 12), (3, 11), (2, 5, 9)
 
@@ -40,6 +40,8 @@ def _survey(package: ZipFile, path: str, lengths: list[int], styles: list[_Style
             number = _number(body, 0) + 1
             if body[11] & 0x10:
                 survey.hidden_rows.add(number)
+        elif kind == _COLUMNS and body[16] & 1:
+            survey.hide_columns(_number(body, 0), _number(body, 4))
         elif kind == _MERGED:
             top, end, left, right = (_number(body, at) for at in (0, 4, 8, 12))
             survey.merged.append((top + 1, end + 1, left, right))

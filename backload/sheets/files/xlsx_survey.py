@@ -55,7 +55,11 @@ def survey_xlsx(package: ZipFile) -> Surveys:
 def _survey(package: ZipFile, path: str, shared: _Shared) -> Survey:
     survey = Survey()
     number = last_row = last_column = 0
-    for row in elements(package, path, "row"):
+    for row in elements(package, path, "row", "col"):
+        if row.tag.endswith("col"):
+            if row.get("hidden") in _TRUE:
+                survey.hide_columns(int(row.attrib["min"]) - 1, int(row.attrib["max"]) - 1)
+            continue
         number, column = int(row.get("r", number + 1)), -1
         space = row.tag.removesuffix("row")
         if row.get("hidden") in _TRUE:

@@ -90,7 +90,11 @@ def _fill(sheet: Sheet, book: CalamineWorkbook, survey: Survey) -> Sheet:
             rows[number][column] = as_shown(value, number_format)
     for number in sorted(rows):
         sheet.add(number, rows[number])
-    sheet.hidden_rows, sheet.struck = survey.hidden_rows, survey.struck
+    sheet.hidden_rows, sheet.hidden_columns, sheet.struck = (
+        survey.hidden_rows,
+        survey.hidden_columns,
+        survey.struck,
+    )
     sheet.marks, sheet.comments, sheet.text_boxes = survey.marks, survey.comments, survey.text_boxes
     merged = source.merged_cell_ranges or []
     sheet.merged = [(top + 1, end + 1, left, right) for (top, left), (end, right) in merged] or survey.merged
