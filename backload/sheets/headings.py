@@ -53,9 +53,8 @@ _RULES = [
         "invoice|billing|payer|created|creation|entered|entry|insert|timestamp|modified|updated|amended|changed",
         "*",
     ),
-    _Rule(
-        "own", "printed|exported|received|raised|placed|taken|actual|ata|atd|pod|signed|expiry|bbe|best", "*"
-    ),
+    _Rule("own", "printed|exported|received|raised|placed|taken|actual|ata|atd|pod|signed|expiry|bbe", "*"),
+    _Rule("own", "best latest", "*"),  # "Best before"
     _Rule(
         "own", "exchange|returned|returnable|empty|empties|tare|vat|payment|paid|chargeable|volumetric", "*"
     ),
@@ -84,6 +83,7 @@ _RULES = [
     _Rule("shareable", "shareable", "may can"),
     _Rule("max_late", "late|lateness max|allowed|tolerance"),
     _Rule("more_pallets", "pallets|spaces ambient|chilled|frozen|haz|hazardous|adr", _COUNT),
+    _Rule("more_weight", "weight ambient|chilled|frozen", "gross total"),
     _Rule("feature", "taillift|adr|haz|hazardous|hazmat|dg|dangerous|hiab|crane|moffett|fors|fridge", "*"),
     _Rule("feature", "temp|temperature|chilled|frozen|refrigerated|reefer", "*"),
     _Rule("requires", "requires|requirements", "vehicle special due"),

@@ -49,7 +49,7 @@ class RequirementReader:
         for cell in filled(cells, "feature"):
             if feature := self._flagged(cell):
                 features.add(feature)
-        for cell in filled(cells, "more_pallets"):  # "Chilled pallets"
+        for cell in filled(cells, "more_pallets") + filled(cells, "more_weight"):  # "Chilled pallets"
             if re.search("[1-9]", cell.text):
                 features |= set(map(self._as_in_the_fleet, _kinds(cell.column.heading)))
         if (

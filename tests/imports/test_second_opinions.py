@@ -21,6 +21,9 @@ def sheet(*changes):
         ("Notes", "closed Tuesdays"),
         ("Notes", "Wed-Fri only"),
         ("Notes", "half day Tuesday"),
+        ("Notes", "OFF"),
+        ("Notes", "order stopped"),
+        ("Notes", "Completed."),
         ("Notes", "waiting for paperwork"),
         ("Notes", "confirm when ready"),
         ("Coll Notes", "ready Wed"),
@@ -82,6 +85,8 @@ def test_words_that_differ_from_the_columns_are_a_question(heading, words):
         "Thursday at the latest",
         "max 26 pallets per vehicle",
         "gate code 1405",
+        "Quote ref 123",
+        "Engine off while loading",
         "call ahead",
         "ring 1 hour before",
         "forklift on site",
@@ -139,6 +144,17 @@ def test_a_booking_is_the_reference_only_while_each_order_has_its_own():
 @pytest.mark.parametrize("words", ["Wed lunchtime", "end of the week", "2pm unless told"])
 def test_a_deadline_that_cannot_be_read_is_not_passed_over(words):
     assert list(errors(sheet(UNDATED | {"Deliver By": words}))) == [(2, "Deliver By")]
+
+
+def test_weights_by_temperature_are_added_up_and_say_what_the_lorry_needs():
+    parts = {"Chilled Kg": "5000", "Frozen Kg": "0", "Ambient Kg": "2200"}
+    for job in (order(parts), order(parts | {"Weight kg": None})):
+        assert (job.weight_kg, job.requires) == (7200, ("chilled",))
+
+
+def test_the_best_time_is_not_a_best_before_date():
+    job = order({"Del Time": None, "Best Delivery Time": "14:00", "Best Before": "09/03/2027"})
+    assert (hours(job.deliveries[0]), list(job.own_fields)) == ("2 14:00-14:00", ["Best Before"])
 
 
 def test_the_offices_own_dates_and_places_are_not():

@@ -139,3 +139,14 @@ def test_a_site_is_found_by_its_name_with_its_hours_and_needs(site):
     assert (drop["service_minutes"], job["requires"]) == (45, ["tail lift"])
     assert "the site is shut" in reply["errors"][0]["message"]
     assert outcomes(ok(send(north, text(table(named))))) == [("J1", "repeated")]
+
+
+def test_the_loads_of_a_job_that_was_split_stand_or_fall_with_it(site):
+    north, big, other = site.member("north"), {"Plts": "30", "Status": "Booked"}, {"Job No": "J2"}
+    whole = ok(send(north, text(table(big, other))))["consignments"][0]["id"]
+    ok(north.post(f"{LIST}/{whole}/split", {}), 202)
+    assert changes(ok(send(north, text(table(big, other))))) == []
+    for sheet, change in ((table(other), "gone"), (table(big | {"Status": "Cancelled"}, other), "cancelled")):
+        assert changes(ok(send(north, text(sheet)))) == [("J1/1", change, False), ("J1/2", change, False)]
+    ok(send(north, text(table(other)), cancel=True))
+    assert [name for name, (status, _) in stored(north).items() if status != "cancelled"] == ["J2"]

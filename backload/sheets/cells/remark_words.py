@@ -94,6 +94,11 @@ DOUBTFUL = re.compile(
     )
     + r"|\?(?!\w)"
 )
+A_STATUS = re.compile(
+    r"\W*(?:(?:job|order|load) )?(?:off|stop(?:ped)?|dead|abort|remove|lost|parked|paused|suspended|shelved"
+    r"|on ice|blocked|completed?|quoted?|draft|in transit)\W*"
+)
+"""As a whole remark, each of these is about the job. Among other words it seldom is."""
 STATEMENT = re.compile(
     r"\b(?:it|it'?s|this|these|them|they|we|cust(?:omer)? (?:has|is|not)|(?:does|did|has|have|is|wo|ca)n'?t"
     r"|wants?|says|told|rang|phoned|took|same as|half|rest|some|other|again|anymore|last|with [a-z]+s$"

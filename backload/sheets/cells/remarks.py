@@ -11,6 +11,7 @@ from typing import NamedTuple
 from backload.sheets.cells.dates import WEEKDAY
 from backload.sheets.cells.places import POSTCODE
 from backload.sheets.cells.remark_words import (
+    A_STATUS,
     ADDS,
     CHANGE,
     DOUBTFUL,
@@ -102,6 +103,8 @@ def clauses_of(remark: str) -> tuple[Clause, ...]:
     """The parts of a remark that are not wholly harmless."""
     text = " ".join(remark[:_LONGEST].lower().replace("\u2019", "'").replace("\n", ";").split())
     text = re.sub(r"(?<=\b[ap])\.m\b\.?", "m", re.sub(r"\b(?:12 ?)?(?:noon|midday)\b", "12:00", text))
+    if A_STATUS.fullmatch(text):
+        return (Clause(text, is_doubtful=True),)
     for phrase, plainer in PLAINER.items():
         text = phrase.sub(plainer, text)
     parts = (HARMLESS.sub(" ", NO_STACKING.sub(" ", part)).strip(" :-") for part in _CLAUSE.split(text))

@@ -60,7 +60,8 @@ def _settle_weights_and_quantities(guesses: Sequence[Guess]) -> list[str]:
     notes = []
     weights, quantities = of_kind(guesses, "weight"), of_kind(guesses, "quantity")
     for guess in of_kind(guesses, "more_weight") if weights else ():
-        guess.kind = guess.kind if guess.told else OWN
+        if not guess.told:  # a part of the total, which may still show what the lorry must have
+            guess.kind = OWN if {"chilled", "frozen"}.isdisjoint(guess.words) else "feature"
     if any(each.told for each in of_kind(guesses, "more_weight")):
         for guess in weights:
             guess.kind = "more_weight"

@@ -8,6 +8,7 @@ from uuid import UUID, uuid4
 from pydantic import BaseModel, Field
 from sqlalchemy import or_, select
 from sqlalchemy.dialects.postgresql import insert
+from sqlalchemy.orm import aliased
 
 from backload.app.core.errors import RequestError
 from backload.app.core.queries import is_among
@@ -66,28 +67,35 @@ def missing_jobs(tx: Transaction, carrier: str, read: ReadSheet, worksheet: str 
     """The jobs still to be collected that this sheet cancels, or no longer has.
 
     A sheet is a version of any earlier one with which it shares a job. Nothing is called gone while the
-    sheet has a row whose reference is not known, as that may be the one.
+    sheet has a row whose reference is not known, as that may be the one. The loads into which a job was
+    split stand or fall with it.
     """
     references = {reference for table in read.tables for reference in table.references}
     cancelled = {reference for table in read.tables for reference in table.cancelled}
     cancelled -= {found.order.reference for found in read.orders}
-    row, job = ConsignmentRow, SheetJobRow
+    row, whole, job = ConsignmentRow, aliased(ConsignmentRow), SheetJobRow
     is_open = (
         row.carrier_id == carrier,
         row.state != "cancelled",
         or_(row.collected_at.is_(None), row.collected_at > tx.now),
     )
-    query = select(row.reference, row.id).where(*is_open).order_by(row.sequence)
-    found = tx.session.execute(query.where(is_among(row.reference, sorted(cancelled))))
-    changes = [Change(reference=reference, id=id_, change="cancelled") for reference, id_ in found]
+    query = select(row.reference, row.id, whole.reference).outerjoin(whole, whole.id == row.part_of)
+    query = query.where(*is_open).order_by(row.sequence)
+    is_cancelled = or_(*(is_among(each.reference, sorted(cancelled)) for each in (row, whole)))
+    found = tx.session.execute(query.where(is_cancelled))
+    changes = [Change(reference=name, id=id_, change="cancelled") for name, id_, _ in found]
     if None in references or not (sheets := _earlier_versions(tx, carrier, read)):
         return changes
-    query = query.join(job).where(
-        job.sheet_id.in_(sheets), or_(row.collect_by >= tx.now, row.state == "scheduled")
+    listed = select(job.consignment_id).where(job.sheet_id.in_(sheets))
+    listed = listed.where(job.worksheet == read.reading.sheet) if worksheet else listed
+    query = query.where(
+        or_(row.id.in_(listed), row.part_of.in_(listed)),
+        or_(row.collect_by >= tx.now, row.state == "scheduled"),
     )
-    found = tx.session.execute(query.where(job.worksheet == read.reading.sheet) if worksheet else query)
     return changes + [
-        Change(reference=name, id=id_, change="gone") for name, id_ in found if name not in references
+        Change(reference=name, id=id_, change="gone")
+        for name, id_, split_from in tx.session.execute(query)
+        if references.isdisjoint((name, split_from))
     ]
 
 
