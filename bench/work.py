@@ -11,13 +11,22 @@ from backload.studies.generate import generate_week
 SCATTER_DEGREES = 0.03
 
 
-def coming_week(consignments: int, carriers: int, seed: int = 1, mixed_fleets: bool = False) -> Scenario:
+def coming_week(
+    consignments: int, carriers: int, seed: int = 1, mixed_fleets: bool = False, crews: bool = False
+) -> Scenario:
     """With breaks and a night out, and far enough off for all of it to stay open. Its orders are shuffled."""
     today = datetime.now(UTC).date()
     monday = today + timedelta(days=14 - today.weekday())
     pairs, chance = -(-consignments // 2), Random(seed)
     week = generate_week(
-        pairs, carriers, seed, breaks=True, nights_out=1, mixed_fleets=mixed_fleets, monday=monday
+        pairs,
+        carriers,
+        seed,
+        breaks=True,
+        nights_out=1,
+        mixed_fleets=mixed_fleets,
+        crews=crews,
+        monday=monday,
     )
     drawn = chance.sample(week.consignments, consignments)
     return with_orders(week, [_scattered(chance, consignment) for consignment in drawn])

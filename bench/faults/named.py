@@ -1,32 +1,18 @@
-"""Breaks a running service in each way that it promises to survive, while orders stream in.
-
-    python -m bench.faults [--rounds 3] [--rate 4] [--only NAME] [--short]
-
-Runs `backload up` on a temporary folder and on loopback. After each fault it times how long it is until a
-new order is in the plan. At the end every acknowledged order must be there exactly once, and every version
-must pass the checker. Exits 1 if not, or if a time is over its target.
-"""
+"""Each fault that the service promises to survive, made at the moment when it should hurt most."""
 
 import json
-import re
 import signal
 import sys
-import tempfile
 import time
-from collections import Counter
-from collections.abc import Iterator
-from pathlib import Path
 
 import psutil
 import psycopg
 
 from backload.app.core.jobs import PLANNING, Jobs
 from backload.app.domain.members.plan_requests import PLAN_JOB
-from backload.solver.check import check_history, check_plan
-from backload.solver.model import Plan, Scenario, Version
-from bench.rig import BACKLOAD, Broken, Service, command_line, end, is_alive, wait_until
+from backload.solver.model import Scenario
+from bench.rig import BACKLOAD, Broken, Service, end, is_alive, wait_until
 from bench.sender import Sender
-from bench.work import coming_week
 
 RESUME_SECONDS = 15
 PROMPT_SECONDS = 3
@@ -175,82 +161,3 @@ def wait_for_planning(service: Service, sender: Sender, moment: float) -> None:
         return reply is not None and service.read(reply.headers["location"])["status"] != "received"
 
     wait_until(is_planned, "a new order to be planned")
-
-
-def faults_in_orders(service: Service, sender: Sender) -> Iterator[str]:
-    wait_until(lambda: not service.read("/v1/consignments", status="received")["items"], "the last plan", 300)
-    planned = Counter(load["reference"] for load in service.read("/v1/scenario")["consignments"])
-    acknowledged = {answer.reference for answer in sender.answers if answer.acknowledged}
-    print(f"{len(acknowledged)} orders acknowledged, in {len(sender.answers)} attempts.")
-    yield from (f"{name} is there {planned[name]} times." for name in acknowledged if planned[name] != 1)
-    for answer in sender.answers:
-        if answer.reply is not None and answer.reply.status_code not in (200, 202, 503):
-            yield f"{answer.reference} was answered {answer.reply.status_code}: {answer.reply.text}"
-    counted = f"backload_order_to_plan_seconds_count {planned.total()}.0"
-    if counted not in service.http.get("/metrics").text.splitlines():
-        yield "The metrics did not count each order once."
-    failures = (failure["detail"] for failure in service.read("/v1/planner")["failures"])
-    yield from (detail for detail in failures if not re.search("Set aside: .*(RAISE|CRASH)-", detail))
-
-
-def faults_in_versions(service: Service) -> Iterator[str]:
-    latest = service.read("/v1/planner")["version"]
-    for number in range(1, latest + 1):
-        scenario = Scenario.model_validate(service.read("/v1/scenario", version=number))
-        plan = Plan.model_validate(service.read("/v1/plan", version=number))
-        yield from (f"Version {number}: {fault}" for fault in check_plan(scenario, plan).faults)
-    lines = service.http.get("/v1/history", params={"version": latest}).text.splitlines()
-    yield from map(str, check_history(scenario, map(Version.model_validate_json, lines), plan))
-    print(f"{latest} versions checked.")
-
-
-def run(service: Service, names: list[str], rate: float, timed: bool) -> Iterator[str]:
-    week = coming_week(400, 5)
-    service.start()
-    service.set_up(week)
-    sender = Sender(service, week, rate)
-    faults = Faults(service, sender, week, timed)
-    sender.start()
-    wait_for_planning(service, sender, 0)
-    for name in names:
-        print(f"{name:<38}", end="", flush=True)
-        free_from = getattr(faults, name)()
-        wait_for_planning(service, sender, free_from)
-        seconds = time.monotonic() - free_from
-        print(f"planning again after {seconds:4.1f} s", flush=True)
-        if timed and seconds > RESUME_SECONDS:
-            yield f"After {name}, planning took {seconds:.1f} s to resume (target {RESUME_SECONDS} s)."
-    sender.stopping.set()
-    sender.join()
-    yield from faults_in_orders(service, sender)
-    yield from faults_in_versions(service)
-
-
-def main() -> int:
-    parser = command_line(__doc__)
-    parser.add_argument("--rounds", type=int, default=3, help="times that each fault is made")
-    parser.add_argument("--rate", type=float, default=4, help="orders a second")
-    parser.add_argument("--only", action="append", choices=NAMES, help="this fault alone; may be repeated")
-    parser.add_argument("--short", action="store_true", help="one round of the main faults; no time targets")
-    options = parser.parse_args()
-    names = options.only or [name for name in NAMES if not (options.short and name in ONLY_IN_FULL)]
-
-    problems = []
-    with tempfile.TemporaryDirectory() as folder:
-        service = Service(Path(folder))
-        try:
-            rounds = 1 if options.short else options.rounds
-            problems.extend(run(service, names * rounds, options.rate, timed=not options.short))
-        except Broken as error:
-            problems.append(f"\n{error} The service's log ends:\n{service.up.last_words(30)}")
-        finally:
-            service.up.stop()
-        for log in Path(folder).glob("**/*.log"):
-            if service.key in log.read_text(errors="replace"):
-                problems.append(f"{log.name} holds the operator's key.")
-    print("\n".join(problems) or "Nothing was lost, doubled or wrong.")
-    return int(bool(problems))
-
-
-if __name__ == "__main__":
-    sys.exit(main())
