@@ -8,6 +8,7 @@ import typer
 
 from backload.cli.errors import fail
 from backload.cli.files import write_text
+from backload.cli.service_options import OperatorKey, Url, operator_key
 
 FILES = {"/v1/plan": "plan.json", "/v1/scenario": "scenario.json", "/v1/history": "history.jsonl"}
 TIMEOUT_SECONDS = 600
@@ -15,10 +16,8 @@ TIMEOUT_SECONDS = 600
 
 def command(
     out: Annotated[Path, typer.Option(help=f"The folder for {', '.join(FILES.values())}.")],
-    url: Annotated[str, typer.Option(help="The service, such as http://127.0.0.1:8000.")],
-    key: Annotated[
-        str | None, typer.Option(envvar="BACKLOAD_OPERATOR_KEY", help="The operator's key.")
-    ] = None,
+    url: Url,
+    key: OperatorKey = None,
     start: Annotated[str | None, typer.Option("--from", help="A local date, or a time.")] = None,
     end: Annotated[str | None, typer.Option("--to", help="A local date (included), or a time.")] = None,
     version: Annotated[int | None, typer.Option(min=0, show_default="the latest")] = None,
@@ -29,12 +28,10 @@ def command(
     """
     from backload.cli.client.service import Service, ServiceError, refusal
 
-    if not key:
-        fail("Give the operator's key with --key or BACKLOAD_OPERATOR_KEY. `backload up` says where it is.")
     asked = {"from": start, "to": end, "version": version}
     query, texts = {name: value for name, value in asked.items() if value is not None}, {}
     try:
-        with Service(url, key, TIMEOUT_SECONDS) as service:
+        with Service(url, operator_key(key), TIMEOUT_SECONDS) as service:
             for path, name in FILES.items():
                 reply = service.send("GET", f"{path}?{urlencode(query)}")
                 if not (reply.is_success and "Backload-Version" in reply.headers):

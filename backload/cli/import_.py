@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from backload.cli.errors import fail
+from backload.cli.service_options import Url
 
 _MAX_BYTES = 10_000_000  # the service's limit, known here so that a huge file is never read or sent
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f]")
@@ -15,7 +16,7 @@ _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 def command(
     file: Annotated[Path, typer.Argument(help="The order sheet: CSV, TSV, xlsx, xls, xlsb or ods.")],
-    url: Annotated[str, typer.Option(help="The service, such as http://127.0.0.1:8000.")],
+    url: Url,
     key: Annotated[
         str | None, typer.Option(envvar="BACKLOAD_KEY", help="A carrier's or a dispatcher's key.")
     ] = None,

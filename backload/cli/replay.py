@@ -11,6 +11,7 @@ import typer
 
 from backload.cli.errors import fail
 from backload.cli.files import read_scenario
+from backload.cli.service_options import OperatorKey, Url, operator_key
 
 if TYPE_CHECKING:
     from backload.cli.client.replay import Posting
@@ -21,10 +22,8 @@ SLOWEST = 0.001
 
 def command(
     file: Annotated[Path, typer.Argument(help="The scenario, as JSON.")],
-    url: Annotated[str, typer.Option(help="The service, such as http://127.0.0.1:8000.")],
-    key: Annotated[
-        str | None, typer.Option(envvar="BACKLOAD_OPERATOR_KEY", help="The operator's key.")
-    ] = None,
+    url: Url,
+    key: OperatorKey = None,
     speed: Annotated[
         float | None,
         typer.Option(min=SLOWEST, help="Keep the gaps between arrivals, this many times faster."),
@@ -54,11 +53,9 @@ def command(
     if math.isnan(speed or rate or 0):
         fail("--speed and --rate must be numbers.")
     scenario = moved_to(read_scenario(file), datetime.now(UTC))
-    if not key:
-        fail("Give the operator's key with --key or BACKLOAD_OPERATOR_KEY. `backload up` says where it is.")
     console = Console(stderr=True)
     try:
-        with Service(url, key) as service:
+        with Service(url, operator_key(key)) as service:
             if not set_up(service, scenario, overwrite):
                 typer.echo("The service keeps its own carriers, rules and cooperation; see --overwrite.")
             due, began = timetable(scenario, speed, rate), time.monotonic()

@@ -6,6 +6,8 @@ from alembic import command
 
 from backload.app.core.database import alembic_config, migrate, open_engine
 
+if len(sys.argv) != 4:
+    sys.exit(__doc__)
 url, revision, message = sys.argv[1:]
 migrate(url)
 with open_engine(url).begin() as connection:

@@ -121,3 +121,16 @@ def test_replay_paces_by_speed_or_by_rate():
     gap = (week.consignments[2].received_at - week.consignments[0].received_at).total_seconds()
     assert [after for after, _ in timetable(week, speed=60, rate=None)] == [0, 0, gap / 60, gap / 60]
     assert [after for after, _ in timetable(week, speed=None, rate=4)] == [0, 0.25, 0.5, 0.75]
+
+
+def test_a_backhaul_is_never_sent_before_the_load_that_it_follows():
+    week = generate_week(orders=5, tied_backhauls=True)
+    early = [
+        load.model_copy(update={"received_at": load.received_at - timedelta(days=bool(load.after))})
+        for load in week.consignments
+    ]
+    due = timetable(week.model_copy(update={"consignments": early}), 1, None)
+    keys = [load.key for _, load in due]
+    assert sorted(keys) == sorted(load.key for load in early)
+    assert [keys.index(load.predecessor) < keys.index(load.key) for load in early if load.after] == [True] * 5
+    assert [after for after, _ in due] == sorted(after for after, _ in due)

@@ -9,7 +9,7 @@ from sqlalchemy import exc
 
 from backload.app.core.database import migrate
 from backload.app.core.runtime import Runtime
-from backload.app.domain.access.keys import new_token
+from backload.app.domain.access.keys import ensure_operator_key, new_token
 from backload.cli.supervisor.errors import StartError
 
 log = logging.getLogger(__name__)
@@ -46,9 +46,6 @@ def kept_key(file: Path, setting: str) -> tuple[str, bool]:
 
 def first_operator_key(runtime: Runtime) -> str | None:
     """For an API with no supervisor: a key to show once, if the operator has none."""
-    # Here, because it loads FastAPI, which the supervisor does without.
-    from backload.app.domain.access.keys import ensure_operator_key
-
     if runtime.settings.operator_key:
         return None
     try:

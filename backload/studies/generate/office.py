@@ -1,12 +1,12 @@
 """What a traffic office adds to plain orders."""
 
 from datetime import timedelta
-from itertools import pairwise
 from random import Random
 
 from backload.solver.model import Carrier, Order, Rules, Stop
 from backload.studies.generate.carriers import hours_of_day
 from backload.studies.generate.orders import ROADS
+from backload.studies.tariff import loaded_km
 
 OFFICE_RULES = Rules(
     late_cost_per_minute=1,
@@ -55,9 +55,7 @@ def as_booked(random: Random, order: Order, backhaul: Order) -> tuple[Order, Ord
 
 
 def _outside_price(random: Random, order: Order) -> float:
-    legs = (ROADS.leg(here.location.point, there.location.point) for here, there in pairwise(order.stops))
-    km = sum(leg.metres for leg in legs if leg) / 1000
-    return float(round(OUTSIDE_CALL_OUT + km * random.uniform(*OUTSIDE_PER_KM)))
+    return float(round(OUTSIDE_CALL_OUT + loaded_km(order, ROADS) * random.uniform(*OUTSIDE_PER_KM)))
 
 
 def _later(stop: Stop, delay: timedelta) -> Stop:

@@ -1,4 +1,4 @@
-"""Routes and their consignments as a version left them, from the tables that are never altered."""
+"""Routes and their consignments as a version left them. Retention keeps each version that is read here."""
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime

@@ -62,9 +62,8 @@ class ItemisedStatement(BaseModel):
 def issue_statements(
     tx: Transaction, period: ClosedPeriodRow, report: ReallocationReport, accounts: Accounts
 ) -> None:
-    tx.session.execute(
-        text("LOCK TABLE statements IN SHARE ROW EXCLUSIVE MODE")
-    )  # so no number is used twice
+    # So that no number is used twice.
+    tx.session.execute(text("LOCK TABLE statements IN SHARE ROW EXCLUSIVE MODE"))
     counts = select(StatementRow.carrier_id, func.max(StatementRow.number)).group_by(StatementRow.carrier_id)
     last, zone = dict(tx.session.execute(counts).all()), load_setup(tx).zone
     names = {row.carrier: row.name for row in report.carriers}
