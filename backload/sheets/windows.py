@@ -156,6 +156,10 @@ class WindowMaker:
         row = timing.start.cell.row
         if working is None:
             message = "With a date and no time, the window is the whole day, 00:00 to 23:59."
+            if self.office.working_hours:
+                message = (
+                    "To leave time between the collection and the delivery, the whole day is used instead."
+                )
             if is_offered := "working_hours" in self.office.offered:
                 message += (
                     " It may be planned at night. The operator can make it working hours, under Set-up."

@@ -53,4 +53,5 @@ def test_several_remarks_are_read_and_passed_at_once(office, signed_in):
     choose(page, rows, "Job,From,To,Date,Pallets,Notes")
     expect(page.get_by_role("group", name="Provisional")).to_contain_text("may change the job")
     press(page, "Plan all 3 by the columns")
+    expect(page.get_by_role("row", name="SAID-0 Row")).to_contain_text("Note: Provisional")
     confirm(page, "Import 3 consignments")

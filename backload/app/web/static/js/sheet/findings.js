@@ -48,7 +48,8 @@ export function changeList({ changes }, confirmed, onTick) {
 }
 
 export function consignmentList({ consignments, reading: how }) {
-  const stop = (each) => el("div", {}, place(each.location), el("small", {}, span(each.earliest, each.latest), each.max_late_minutes === 0 && ", booked"));
+  const stop = (each) => el("div", {}, place(each.location), el("small", {}, span(each.earliest, each.latest), each.max_late_minutes === 0 && ", booked"),
+    Boolean(each.notes) && el("small", {}, `Note: ${each.notes}`));
   const row = (order) => {
     const { reference, outcome, pickup, deliveries, customer, price, requires } = order;
     const total = (unit) => deliveries.reduce((sum, drop) => sum + drop[unit], 0);
