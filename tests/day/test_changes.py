@@ -1,5 +1,9 @@
 """Amending and cancelling."""
 
+import json
+
+import pytest
+
 from backload.solver.check import check_history, check_plan
 from backload.solver.planner import replan
 from tests.support.day import CHEAP, alerts, now_cursor, planned, route_of, starts, stops, time, told
@@ -71,6 +75,24 @@ def test_a_history_passes_the_check_after_cancellations_and_amendments(site, nor
     assert [load.reference for version in history for load in version.former] == ["C", "FIRST", "B", "C"]
     untold = [version.model_copy(update={"former": ()}) for version in history]
     assert (stops(route_of(site, kept)), bool(check_history(scenario, untold, plan))) == ("A0 A1", True)
+
+
+@pytest.mark.parametrize("change", ["amend", "cancel"])
+def test_a_history_has_no_former_orders_until_one_is_amended_or_cancelled(site, north, south, change):
+    def former():
+        lines = map(json.loads, site.operator.get("/v1/history").text.splitlines())
+        return [[load["pickup"]["earliest"] for load in line["former"]] for line in lines if "former" in line]
+
+    site.change_fleet("south", "Leeds", cost=CHEAP)
+    [name] = planned(site, north, order("A"))
+    ok(south.post(f"/v1/consignments/{name}/decline", {}), 204)
+    assert former() == []
+    if change == "amend":
+        ok(north.put(f"/v1/consignments/{name}", order("A", opens=9)))
+    else:
+        ok(north.delete(f"/v1/consignments/{name}"))
+    site.plan()
+    assert former() == [["2027-03-02T08:00:00Z"]]
 
 
 def test_once_the_pickup_is_fixed_the_refusal_says_what_can_be_done(site, north):

@@ -183,7 +183,7 @@ class Version(Output):
     changed: tuple[Route, ...]
     removed: tuple[str, ...]
     former: tuple[Consignment, ...] = Field((), exclude_if=operator.not_)
-    """The orders that it amends or takes out of the scenario, as they stood until then."""
+    """The orders that it amends, cancels or subcontracts, as they stood until then."""
     snapshot: bool = Field(False, exclude_if=operator.not_)
     """The history before it is gone, and `changed` is the whole plan as it then stood."""
 

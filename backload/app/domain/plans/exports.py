@@ -10,7 +10,20 @@ from datetime import datetime, time
 from typing import Any, TypeVar
 
 from pydantic import Field
-from sqlalchemy import ARRAY, DateTime, Select, Text, any_, cast, func, literal, select, union
+from sqlalchemy import (
+    ARRAY,
+    ColumnElement,
+    DateTime,
+    Select,
+    Text,
+    any_,
+    cast,
+    exists,
+    func,
+    literal,
+    select,
+    union,
+)
 from sqlalchemy.dialects.postgresql import distinct_on
 from sqlalchemy.orm import aliased
 
@@ -94,25 +107,31 @@ def scenario_at(
 
 
 def former_orders(tx: Transaction, first: int, last: int) -> Iterator[tuple[int, Consignment]]:
-    """Each planned order that one of these versions amended or took out of the plan, as it stood before."""
-    placed, before, wording = PlacementRow, aliased(PlacementRow), ConsignmentRevisionRow
-    earlier = (before.consignment_id == placed.consignment_id) & (before.version < placed.version)
-    was = (
-        select(before.revision, before.state)
-        .where(earlier)
-        .order_by(before.version.desc())
-        .limit(1)
-        .lateral()
-    )
+    """Each planned order that one of these versions amended, cancelled or subcontracted, as it stood before.
+
+    One that only goes back to the planner, as after a decline, is still the same order.
+    """
+    placed, wording = PlacementRow, ConsignmentRevisionRow
+    before, since = aliased(PlacementRow), aliased(PlacementRow)
+
+    def precedes(other: type[PlacementRow]) -> ColumnElement[bool]:
+        return (other.consignment_id == placed.consignment_id) & (other.version < placed.version)
+
+    planned = select(before.version, before.revision).where(precedes(before), before.state.in_(_PLANNED))
+    was = planned.order_by(before.version.desc()).limit(1).lateral()
+
+    def ends_it(other: type[PlacementRow]) -> ColumnElement[bool]:
+        return other.state.in_(("cancelled", "subcontracted")) | (other.revision != was.c.revision)
+
+    had_ended = exists().where(precedes(since), since.version > was.c.version, ends_it(since))
     found = tx.session.execute(
         select(placed.version, wording.content, ConsignmentRow.carrier_id, ConsignmentRow.received_at)
-        .join_from(placed, was, was.c.state.in_(_PLANNED))
+        .join_from(placed, was, ends_it(placed))
         .join(ConsignmentRow, ConsignmentRow.id == placed.consignment_id)
         .join(
             wording, (wording.consignment_id == placed.consignment_id) & (wording.revision == was.c.revision)
         )
-        .where(placed.version.between(first, last))
-        .where(placed.state.not_in(_PLANNED) | (placed.revision != was.c.revision))
+        .where(placed.version.between(first, last), ~had_ended)
         .order_by(placed.version, ConsignmentRow.sequence)
     )
     for version, content, carrier, received_at in found:
