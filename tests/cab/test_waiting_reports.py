@@ -131,6 +131,19 @@ def test_a_refusal_before_the_breakdown_leaves_only_the_refused_goods_on_board(s
     assert on_board(north, path) == [("A", 2)]
 
 
+@pytest.mark.parametrize("kind", ["done", "refused", "short"])
+def test_any_word_from_a_later_drop_shows_that_the_lorry_went_on(
+    site, north, south, load, phone, tap, path, kind
+):
+    waiting = tap(kind, "A1", 13)
+    break_down(site, north, path, 9.8)
+    site.clock.now = at(13.2)
+    arrive(site, phone, waiting)
+    assert (north.read(f"{path}/breakdown")["state"], facts(south, load)[1]) == ("repaired", [at(13)])
+    [halt] = (step for step in north.read(path)["timeline"] if step["type"] == "halt")
+    assert at(11.5) < time(halt["departed_at"]) < at(12)  # for 40 min on the road, and 30 to unload
+
+
 def test_a_driver_who_goes_on_with_the_old_list_keeps_the_load(
     site, north, south, backhaul, phone, tap, path
 ):

@@ -11,7 +11,7 @@ from backload.app.core.runtime import Transaction
 from backload.app.domain.access.caller import Caller
 from backload.app.domain.cab.work import Call, Run, consignment_in, stop_named
 from backload.app.domain.dispatch.breakdowns import Repair, report_repair
-from backload.app.domain.dispatch.progress import ProgressReport, report_progress
+from backload.app.domain.dispatch.progress import ProgressReport, infer_repair, report_progress
 from backload.app.domain.dispatch.reclaiming import reclaim, release_of
 from backload.app.domain.dispatch.reporting import LATEST, require_moving
 from backload.app.domain.dispatch.rewinding import before_the_breakdown, can_rewind
@@ -92,6 +92,9 @@ def as_the_driver_knew_it(tx: Transaction, caller: Caller, late: Overtaken) -> I
         report_repair(tx, caller, route_id, Repair(at=late.halt.end))
     elif not rewinds and late.call is None:
         require_moving(late.route)
+    elif not late.is_earlier and late.was_ahead and late.route.is_stopped and late.load:
+        made = ProgressReport(type="completed", consignment=late.load.id, drop=late.drop)
+        infer_repair(tx, caller, route_id, made, late.at)
     with before_the_breakdown(tx, caller, route_id) if rewinds else nullcontext():
         if late.load and late.is_released:
             reclaim(tx, caller, route_id, late.load)

@@ -60,7 +60,7 @@ def report_progress(tx: Transaction, caller: Caller, route_id: str, report: Prog
     current = edit.read_route(row)
     at = reported_time(edit, current.route, report.at)
     if current.route.is_stopped and report.type not in ("delayed", "break"):  # it must be moving again
-        report_repair(tx, caller, route_id, Repair(at=_set_off_again(edit, current.route, report, at)))
+        infer_repair(tx, caller, route_id, report, at)
         return report_progress(tx, caller, route_id, report)
     require_moving(current.route)
     progress = progress_of(edit, current, at)
@@ -111,11 +111,17 @@ def fail_pickup(tx: Transaction, caller: Caller, consignment_id: str, report: Fa
     return get_route(tx, caller, route.id)
 
 
-def _set_off_again(edit: PlanEdit, route: Route, report: ProgressReport, at: datetime) -> datetime:
-    """When a broken-down lorry must have gone on, to be at the reported stop at that time."""
+def infer_repair(
+    tx: Transaction, caller: Caller, route_id: str, report: ProgressReport, at: datetime
+) -> None:
+    """Have a broken-down lorry go on when it must have done, to be at the reported stop at that time."""
+    row, edit = route_to_change(tx, caller, route_id), PlanEdit(tx, caller)
+    route = edit.read_route(row).route
     way = route.timeline[route.last_halt : _position(edit, route, report, at) + (report.type != "arrived")]
     needed = timedelta(seconds=sum(step.seconds for step in way if step.type == "drive" or step.serves))
-    return min(at, max(at - needed, route.timeline[route.last_halt].end))
+    report_repair(
+        tx, caller, route_id, Repair(at=min(at, max(at - needed, route.timeline[route.last_halt].end)))
+    )
 
 
 def _position(edit: PlanEdit, route: Route, report: ProgressReport, at: datetime) -> int:
