@@ -29,6 +29,8 @@ def test_lorries_are_on_the_road_whenever_the_demo_starts(outside):
             assert {"under_way", "planned"} <= {route["status"] for route in routes}, clock.now
         work_out_saving(settings, clock.now)
         assert "Together the members spent" in http.get("/reports").text
+        key = http.post("/v1/carriers/bristol/keys", json={"role": "dispatcher"}).json()["key"]
+        assert "you would have spent" in http.get("/reports", headers={"Authorization": f"Bearer {key}"}).text
         for _ in range(2):
             report_what_is_due(http.app.state.runtime)
         under_way = [r for r in http.get("/v1/routes").json()["items"] if r["status"] == "under_way"]

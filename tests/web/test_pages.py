@@ -46,18 +46,25 @@ def test_the_boards_routes_are_always_what_the_api_would_say(site):
     assert statuses == {"planned", "under_way", "finished"}
 
 
-def test_the_board_shows_the_whole_saving_before_the_shares_are_known(site):
-    def shown(client):
-        return re.findall(r"£(\d+) saved in 7 days", client.get("/board").text)
+def test_the_board_shows_the_whole_saving_and_an_estimate_before_the_shares_are_known(site):
+    def shown(*clients):
+        return [re.findall(r">([\w ]*£\d+) saved in 7 days", client.get("/board").text) for client in clients]
 
-    south = trade(site).member("south")
+    south, east = trade(site).member("south"), site.member("east")
     site.clock.now = at(0, day=6)
     site.operator.get("/reports")
-    while not shown(site.operator):
+    while shown(site.operator) == [[]]:
         assert work_once(site.runtime)
-    assert (shown(site.operator), shown(south)) == (["300"], [])
+    assert shown(site.operator, south, east) == [["£300"], ["About £225"], []]
+    page = south.get("/reports").text
+    assert ("£225.00 less" in page, "£300" in page) == (True, False)
     site.work_out_reports()
-    assert (shown(site.operator), len(shown(south))) == (["300"], 1)
+    week = {"from": "2027-03-01", "to": "2027-03-07"}
+    equal, stable = (
+        south.read("/v1/reports/reallocation", method=method, **week)["saving"]["carriers"][0]["saving"]
+        for method in ("equal_percentage", "stable")
+    )
+    assert (equal, shown(site.operator, south)) == (225, [["£300"], [f"£{stable:.0f}"]])
 
 
 def test_lateness_leaves_the_board_once_the_load_is_delivered(site):

@@ -89,16 +89,16 @@ def oldest_version_in_use(tx: Transaction) -> int | None:
     return tx.session.scalar(select(func.min(ComparisonRow.version)).where(_UNDER_WAY | ~_NOT_CLOSING))
 
 
-def repriced_so_far(tx: Transaction, period: Period) -> list[Json]:
-    """Each segment's `Book`, if the period's comparison has only its subgroups left to plan."""
+def repriced_so_far(tx: Transaction, period: Period) -> list[tuple[list[str], Json]]:
+    """Each segment's members and `Book`, if the period's comparison has only its subgroups left to plan."""
     task = ComparisonTaskRow
-    found = select(task.result, ComparisonRow.corrections).join(
+    found = select(task.carriers, task.result, ComparisonRow.corrections).join(
         ComparisonRow, ComparisonRow.id == task.comparison_id
     )
     rows = tx.session.execute(
         found.where(ComparisonRow.period == _name(period), _UNDER_WAY, task.stage == Stage.REPRICE)
     ).all()
-    books = [result for result, corrections in rows if result and not corrections]
+    books = [(members, result) for members, result, corrections in rows if result and not corrections]
     return books if len(books) == len(rows) else []
 
 

@@ -1,6 +1,7 @@
 """The reallocation report: at once with what the plan tells, and with the saving once that is known."""
 
 from datetime import date, timedelta
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from sqlalchemy import select
@@ -16,10 +17,10 @@ from backload.app.domain.settlement.adjustments import Scope, closing_scope, is_
 from backload.app.domain.settlement.carriage import read_carried
 from backload.app.domain.settlement.closing import period_report
 from backload.app.domain.settlement.disputes import credits_in
-from backload.app.domain.settlement.outcomes import Book, Outcome
+from backload.app.domain.settlement.outcomes import Book, Ledger, Outcome
 from backload.app.domain.settlement.savings import awaiting, first_report, seen_by, with_saving
 from backload.app.domain.settlement.schemas import ReallocationReport
-from backload.app.domain.settlement.sharing import Sharing, total_saving
+from backload.app.domain.settlement.sharing import Sharing, settle, total_saving
 from backload.app.domain.settlement.terms import present_terms
 from backload.app.tables.plans import RouteRow
 from backload.app.tables.settlement import ClosedPeriodRow
@@ -49,20 +50,36 @@ def last_seven_days(today: date, zone: ZoneInfo) -> Period:
     return read_period(str(today - timedelta(days=6)), str(today), zone)
 
 
-def known_saving(tx: Transaction, caller: Caller, period: Period) -> float | None:
-    """The caller's saving in pounds, as last worked out for the period. It asks for no comparison.
+class KnownSaving(NamedTuple):
+    pounds: float
+    is_estimate: bool = False
+    """A member's share by equal percentages, while the plans that the other methods need are being made."""
 
-    The whole saving, which is the operator's, is known well before the members' shares of it are.
-    """
+
+def known_saving(tx: Transaction, caller: Caller, period: Period) -> KnownSaving | None:
+    """The caller's saving, as last worked out for the period. It asks for no comparison."""
     caller.require(Role.DISPATCHER, Role.OPERATOR)
     if (found := comparisons.latest_finished(tx, period)) is None:
-        books = [Book.model_validate(each) for each in comparisons.repriced_so_far(tx, period)]
-        whole = sum(total_saving(book.books_of(list(book.ledgers))) for book in books)
-        return whole / 100 if books and caller.is_operator else None
+        return _early_saving(tx, caller, period)
     ledgers = settle_accounts(
         Outcome.model_validate(found.outcome), Sharing.STABLE, present_terms(tx)
     ).ledgers
-    return sum(ledger.saving for name, ledger in ledgers.items() if sees_carrier(caller, name)) / 100
+    return KnownSaving(sum(own.saving for name, own in ledgers.items() if sees_carrier(caller, name)) / 100)
+
+
+def _early_saving(tx: Transaction, caller: Caller, period: Period) -> KnownSaving | None:
+    """Most of a comparison's time goes on its subgroups. The whole saving is known before those."""
+    segments = [(names, Book.model_validate(book)) for names, book in comparisons.repriced_so_far(tx, period)]
+    if caller.carrier is None:
+        whole = sum(total_saving(book.books_of(book.ledgers)) for _, book in segments)
+        return KnownSaving(whole / 100) if segments else None
+    group = next((members for members, _ in segments if caller.carrier in members), None)
+    if group is None:
+        return None
+    theirs = [book.ledgers for members, book in segments if members == group]
+    book = Book(ledgers={name: Ledger.sum(each[name] for each in theirs if name in each) for name in group})
+    share = settle(book.books_of(group), Sharing.EQUAL_PERCENTAGE, {})[caller.carrier]
+    return KnownSaving(share.saving / 100, is_estimate=True)
 
 
 def _open_report(

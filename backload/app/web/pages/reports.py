@@ -12,7 +12,7 @@ from backload.app.core.paging import MAX_LIMIT
 from backload.app.core.periods import read_period
 from backload.app.domain.settlement.closing import list_periods, period_report
 from backload.app.domain.settlement.disputes import disputes_on, list_disputes
-from backload.app.domain.settlement.reports import known_saving, reallocation_report
+from backload.app.domain.settlement.reports import KnownSaving, known_saving, reallocation_report
 from backload.app.domain.settlement.schemas import ReallocationReport
 from backload.app.domain.settlement.sharing import Sharing
 from backload.app.domain.settlement.statements import get_statement
@@ -43,8 +43,8 @@ def report(
         screen.tx, screen.caller, period, method, detail=False, default=Sharing.STABLE
     )
     asked = {"from": start, "to": end, "method": found.saving.method}
-    whole = known_saving(screen.tx, screen.caller, period) if found.saving.status == "pending" else None
-    return _page(screen, found, start, end, f"/v1/reports/reallocation?{urlencode(asked)}&", whole)
+    early = known_saving(screen.tx, screen.caller, period) if found.saving.status == "pending" else None
+    return _page(screen, found, start, end, f"/v1/reports/reallocation?{urlencode(asked)}&", early)
 
 
 @router.get("/statements")
@@ -86,14 +86,14 @@ def _page(
     start: date,
     end: date,
     downloads: str,
-    whole: float | None = None,
+    early: KnownSaving | None = None,
 ) -> Response:
     """`whole` is the saving, if that is known and its shares are not."""
     named = {name for carriage in found.matrix for name in (carriage.owner, carriage.carried_by)}
     return screen.render(
         "reports/report.html",
         report=found,
-        whole_saving=whole,
+        early_saving=early,
         start=start,
         end=end,
         downloads=downloads,

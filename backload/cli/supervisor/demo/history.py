@@ -50,7 +50,7 @@ def catch_up(settings: Settings, now: datetime) -> None:
 
 
 def work_out_saving(settings: Settings, now: datetime) -> None:
-    """So that the board shows the whole saving from the first. The reports worker goes on to the shares."""
+    """So that every board shows a saving from the first. The reports worker goes on to the exact shares."""
     with closing(_unheard_runtime(settings, DrivenClock(now))) as runtime:
         with runtime.transaction() as tx:
             zone = load_setup(tx).zone
