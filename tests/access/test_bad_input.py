@@ -6,17 +6,11 @@ from urllib.parse import quote
 
 import pytest
 import schemathesis
-from fastapi.testclient import TestClient
 from hypothesis import HealthCheck, Phase, given, seed, settings
-from sqlalchemy import make_url, text
 
-from backload.app.core.clock import DrivenClock
-from backload.app.core.database import migrate, open_engine
-from backload.app.core.settings import Settings
-from backload.app.main import create_app
 from tests.access.routes import ROUTES
 from tests.access.world import NAME, build_world, filled, require_declared, undo_every_change
-from tests.support.service import MONDAY, OPERATOR_KEY, Site, order, problem
+from tests.support.service import order, problem
 
 EXAMPLES = int(os.environ.get("BACKLOAD_TEST_EXAMPLES", "4"))
 NUL, SURROGATE, HUGE, YEAR_9999 = "a\0b", "a\ud800b", 10**400, "9999-12-31T23:59:59-23:00"
@@ -29,31 +23,14 @@ LEFT_OUT = {
 
 
 @pytest.fixture(scope="module")
-def lone(servers):
-    """On a database of its own and with no lifespan, so that no webhook sender runs."""
-    engine = open_engine(servers.database_url).execution_options(isolation_level="AUTOCOMMIT")
-    with engine.connect() as connection:
-        connection.execute(text("CREATE DATABASE bad_input"))
-    engine.dispose()
-    url = make_url(servers.database_url).set(database="bad_input").render_as_string(hide_password=False)
-    migrate(url)
-    chosen = Settings(
-        database_url=url,
-        redis_url=servers.redis_url,
-        operator_key=OPERATOR_KEY,
-        travel="great_circle",
-        search_iterations=50,
-        quiet_seconds=0,
-        requests_per_second=1e6,
-    )
-    clock = DrivenClock(MONDAY)
-    site = Site(TestClient(create_app(chosen, clock)), clock)
-    site.add_members()
-    site.world = build_world(site)
+def site(_site):
+    """One world for all these tests. It has no webhook, and none can be stored, so nothing is sent."""
+    _site.reset()
+    _site.add_members()
+    _site.world = build_world(_site)
     with pytest.MonkeyPatch.context() as monkeypatch:
-        undo_every_change(site, monkeypatch)
-        yield site
-    site.runtime.close()
+        undo_every_change(_site, monkeypatch)
+        yield _site
 
 
 def send(site, name, path, **options):
@@ -61,17 +38,14 @@ def send(site, name, path, **options):
     role = "operator" if "operator" in ROUTES[name].roles else "dispatcher"
     credentials = (site.world.keys if path.startswith("/v1/") else site.world.sessions)[role]
     headers = dict(options.pop("headers", {})) | credentials
-    try:
-        reply = site.http.request(name.split()[0], path, headers=headers, **options)
-    finally:
-        site.runtime.cache.clear()  # it may hold a revision that has been undone
+    reply = site.http.request(name.split()[0], path, headers=headers, **options)
     require_declared(site, *name.split(), reply)
     return reply
 
 
-def test_schemathesis_finds_no_server_error(lone):
-    schema = schemathesis.openapi.from_dict(lone.stranger.read("/openapi.json"))
-    things, statuses = lone.world.things["south"], set()
+def test_schemathesis_finds_no_server_error(site):
+    schema = schemathesis.openapi.from_dict(site.stranger.read("/openapi.json"))
+    things, statuses = site.world.things["south"], set()
     for operation in (result.ok() for result in schema.get_all_operations()):
         if operation.label in LEFT_OUT:
             continue
@@ -95,7 +69,7 @@ def test_schemathesis_finds_no_server_error(lone):
             headers = {"Content-Type": case.media_type} if case.media_type else {}
             # With the made-up ids, and with real ones, or most would end at a 404.
             for path in dict.fromkeys((case.formatted_path, filled(case.path, things))):
-                reply = send(lone, case.operation.label, path, headers=headers, **options)
+                reply = send(site, case.operation.label, path, headers=headers, **options)
                 assert reply.status_code < 500, reply.text
                 statuses.add(reply.status_code)
 
@@ -115,32 +89,32 @@ def spoilt(value):
         yield from (HUGE, -1e308, float("nan"))
 
 
-def test_bad_values_are_refused_in_every_body(lone):
-    things, tried = lone.world.things["south"], 0
+def test_bad_values_are_refused_in_every_body(site):
+    things, tried = site.world.things["south"], 0
     for name, use in ROUTES.items():
         if name not in LEFT_OUT and isinstance(use.body, dict):
             for body in spoilt(json.loads(filled(json.dumps(use.body), things))):
                 options = {"content": json.dumps(body), "headers": {"Content-Type": "application/json"}}
-                reply = send(lone, name, filled(name.split()[1], things), **options)
+                reply = send(site, name, filled(name.split()[1], things), **options)
                 assert reply.status_code == 422, (name, body)
                 assert problem(reply, 422), (name, body)
                 tried += 1
     assert tried > 200
 
 
-def test_bad_values_are_refused_in_every_path(lone):
+def test_bad_values_are_refused_in_every_path(site):
     for name, use in ROUTES.items():
         path = name.split()[1]
         for part in NAME.findall(path) if name not in LEFT_OUT else ():
             for bad in (NUL, str(HUGE)):
-                things = lone.world.things["south"]
+                things = site.world.things["south"]
                 body = json.loads(filled(json.dumps(use.body), things))
-                reply = send(lone, name, filled(path, things | {part: quote(bad)}), json=body)
+                reply = send(site, name, filled(path, things | {part: quote(bad)}), json=body)
                 assert reply.status_code in (404, 410, 422), (name, part, bad)
 
 
-def test_bad_values_are_refused_in_every_query(lone):
-    paths = lone.stranger.read("/openapi.json")["paths"]
+def test_bad_values_are_refused_in_every_query(site):
+    paths = site.stranger.read("/openapi.json")["paths"]
     for name, use in ROUTES.items():
         method, path = name.split()
         documented = paths.get(path, {}).get(method.lower(), {}).get("parameters", ())
@@ -149,9 +123,9 @@ def test_bad_values_are_refused_in_every_query(lone):
             dates = (YEAR_9999, "9999-12-31", "0001-01-01") if field in ("from", "to", "day") else ()
             cursors = (str(2**63), "253402300799.x", "-62135596800.x") if field == "cursor" else ()
             for bad in (NUL, str(HUGE), *dates, *cursors):
-                address = filled(path, lone.world.things["south"])
+                address = filled(path, site.world.things["south"])
                 body = {"json" if isinstance(use.body, dict) else "content": use.body}
-                reply = send(lone, name, address, params={field: bad}, **body)
+                reply = send(site, name, address, params={field: bad}, **body)
                 is_unknown = field == "version" and bad != NUL
                 assert reply.status_code == (404 if is_unknown else 422), (name, field, bad)
 
@@ -161,15 +135,15 @@ def test_bad_values_are_refused_in_every_query(lone):
     [(b"[" * 100_000, 400), (b'{"a": ' + b"9" * 5_000 + b"}", 400), (b'{"a": "\xff"}', 400), (b"", 422)],
     ids=["deep", "digits", "not UTF-8", "empty"],
 )
-def test_a_body_that_cannot_be_read_is_refused(lone, body, status):
+def test_a_body_that_cannot_be_read_is_refused(site, body, status):
     headers = {"Content-Type": "application/json"}
-    problem(lone.operator.request("POST", "/v1/consignments", content=body, headers=headers), status)
+    problem(site.operator.request("POST", "/v1/consignments", content=body, headers=headers), status)
 
 
-def test_a_refusal_names_the_field_and_the_fix(lone):
+def test_a_refusal_names_the_field_and_the_fix(site):
     body = order(NUL, weight_kg=1e308)
     body["pickup"]["latest"] = YEAR_9999
-    assert problem(lone.operator.post("/v1/consignments", body), 422) == {
+    assert problem(site.operator.post("/v1/consignments", body), 422) == {
         "reference": "holds the control character U+0000; remove it",
         "pickup.latest": "must be in the years 2000 to 2099",
         "deliveries[0].weight_kg": "must be 1000000 or less",

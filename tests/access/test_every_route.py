@@ -16,6 +16,8 @@ from tests.support.pdf import pdf_text
 
 _SHARED_BY_ALL = {"period_id", "token", "webhook_url", "cab_token", "call", "tracking_token", "tracker"}
 _REFUSED = (403, 404)
+_PACKED = {"/board/data", "/board/ground"}
+"""Compression would hold a stream back, and let a page's size betray its token to whoever words an order."""
 
 
 @pytest.fixture
@@ -70,13 +72,13 @@ class Asking:
             self.method, filled(self.path, things), params=params, content=body, headers=headers
         )
         require_declared(self.site, self.method, self.path, response)
-        if self.method != "GET":
-            self.site.runtime.cache.clear()  # it may hold a revision that has been undone
         return response
 
     def faults(self):
         own = self.about("south")
         yield from self._wrong_status(own)
+        if "Content-Encoding" in own.headers and self.path not in _PACKED:
+            yield "is compressed"
         if self.role == "operator":
             return
         replies = {"south": own}

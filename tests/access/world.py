@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from uuid import UUID, uuid4
 
+from sqlalchemy import func, select
+
 from backload.app.api.cookies import COOKIE, CSRF_HEADER
 from backload.app.domain.access.keys import digest_of
 from backload.app.domain.access.sessions import begin_session
@@ -247,6 +249,8 @@ def undo_every_change(site, monkeypatch):
             yield tx
             if not read_only:
                 tx.session.flush()
+                if tx.session.scalar(select(func.pg_current_xact_id_if_assigned())):
+                    site.runtime.cache.clear()  # it may hold what was written
                 tx.session.rollback()
                 tx.after_commit.clear()
 
