@@ -11,6 +11,7 @@ from backload.solver.model import Plan
 from backload.solver.planner import replan
 from backload.workers.planning.isolation import isolated
 from backload.workers.planning.job import plan_pool
+from tests.support.day import planned, route_of
 from tests.support.service import at, ok, order
 from tests.support.service_worker import wait_for
 
@@ -80,6 +81,23 @@ def test_a_stop_that_becomes_fixed_during_a_job_is_not_changed(site):
     ]
     assert site.operator.export()[2][1].as_of == site.clock.now
     assert site.operator.read("/v1/planner")["failures"] == []
+    assert site.operator.faults() == []
+
+
+def test_a_departure_that_becomes_firm_during_a_job_is_not_moved(site):
+    ok(site.operator.put("/v1/rules", {"commit_minutes": 120}))
+    north = site.member("north")
+    [first] = planned(site, north, order("FIRST", "York", "Hull"))
+    before = route_of(site, first)
+    leaves = datetime.fromisoformat(before["start"])
+    site.clock.now = leaves - timedelta(minutes=121)
+    north.send(order("SECOND", "Leeds", "Hull", opens=7))
+    solver = meanwhile(lambda _: site.clock.advance(minutes=2))
+    plan_pool(site.runtime, "north", solver=solver)
+
+    assert next(route for route in solver.plans[0].routes if route.id == before["id"]).start < leaves
+    assert route_of(site, first)["start"] == before["start"]
+    assert len(north.items("/v1/consignments", status="scheduled")) == 2
     assert site.operator.faults() == []
 
 

@@ -10,8 +10,9 @@ from backload.app.domain.members.setup import Setup
 from backload.app.domain.plans.placements import Assignment, LoadState
 from backload.app.domain.plans.reader import scenario_for
 from backload.solver.check import Fault, RouteChecker, Rule, check_version, crew_faults
+from backload.solver.check.firm import commitments, firm_faults
 from backload.solver.check.fixed import horizon_faults
-from backload.solver.horizon import horizon_at
+from backload.solver.horizon import firm_until, horizon_at
 from backload.solver.instructions import Instructions
 from backload.solver.model import Key, Route, Scenario, Travel, Version
 from backload.solver.travel import Roads
@@ -86,12 +87,23 @@ class Draft:
         if moment <= self.version.as_of:
             return set()
         horizon = horizon_at(moment, self.setup.rules)
-        return {
+        fixed = {
             name
             for name, route in self.changes.items()
             if not self.accepts(name, Rule.HORIZON)
             and any(horizon_faults(name, self.before.get(name), route, horizon, any_crew=self.by_hand))
         }
+        return fixed if self.by_hand else fixed.union(self._firm_by(moment))
+
+    def _firm_by(self, moment: datetime) -> Iterator[str]:
+        """The routes that lose a load or a departure which becomes firm between its `as_of` and then."""
+        checker = self.checkers[self.setup.revision]
+        then, now = (firm_until(each, self.setup.rules) for each in (self.version.as_of, moment))
+        for name, route in self.changes.items():
+            if old := self.before.get(name):
+                newly = commitments(checker, old, now) - commitments(checker, old, then)
+                if newly and any(firm_faults(checker, name, newly, route)):
+                    yield name
 
     def crew_faults_of(self, route: Route) -> list[Fault]:
         """The breaches of hours, new or old, that one of its routes or their neighbours will have."""

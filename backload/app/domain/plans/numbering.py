@@ -55,7 +55,7 @@ def _store(tx: Transaction, versions: list[NewVersion]) -> None:
         if latest and latest.as_of > new.as_of:
             new.as_of = latest.as_of
             if late := new.draft.fixed_by(new.as_of):
-                raise Overtaken(f"a stop on route {min(late)} has become fixed")
+                raise Overtaken(f"a stop on route {min(late)} has become fixed or firm")
         theirs = among_routes(new.bodies) & (RouteRow.version == new.number)
         new.number = number = latest.number + 1 if latest else 1
         head = {"as_of": new.as_of, "cause": new.cause, "made_by": new.made_by}

@@ -75,7 +75,7 @@ def _clash(tx: Transaction, snapshot: Snapshot, draft: Draft, now: datetime) -> 
     if loads := _changed_loads(tx, snapshot, draft):
         return _Clash("a consignment has changed", loads=loads)
     if routes := draft.fixed_by(now):
-        return _Clash(f"a stop on route {min(routes)} has become fixed", routes)
+        return _Clash(f"a stop on route {min(routes)} has become fixed or firm", routes)
     if routes := {str(fault.route) for fault in vehicle_faults(tx, draft)}:
         return _Clash(f"no vehicle is left for route {min(routes)}", routes)
     if routes := _crews_taken(tx, snapshot, draft):
