@@ -2,8 +2,11 @@
 
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from uuid import uuid4
 
 import pytest
+from sqlalchemy import text
+from sqlalchemy.exc import IntegrityError
 
 from backload.app.core.database import Lock, take_lock
 from backload.app.domain.access.caller import SYSTEM
@@ -12,6 +15,8 @@ from backload.app.domain.members.locking import lock_pools
 from backload.app.domain.orders import changes
 from backload.app.domain.orders.consignments import find_consignment
 from backload.app.domain.plans.edit import PlanEdit
+from backload.app.domain.plans.planner import clashes
+from backload.app.tables.orders import SiteRow
 from backload.workers.planning.job import plan_pool
 from tests.support.day import CHEAP, now_cursor, planned, route_of, told
 from tests.support.service import at, ok, order
@@ -140,6 +145,24 @@ def test_what_a_savepoint_undoes_is_neither_numbered_nor_announced(site, apart):
     assert (causes(site), told(site.operator, cursor)) == (["move", "cancel"], [("cancelled", "B")])
 
 
+def test_nor_is_what_a_failed_write_undoes(site, apart):
+    *_, loads = apart
+
+    def cancel_and_fail(tx):
+        with tx.session.begin_nested():
+            changes.cancel(tx, SYSTEM, loads["A"])
+            tx.session.add(SiteRow(id=uuid4()))
+            tx.session.flush()
+
+    cursor = now_cursor(site.operator)
+    with site.runtime.transaction() as tx:
+        changes.cancel(tx, SYSTEM, loads["C"])
+        with pytest.raises(IntegrityError):
+            cancel_and_fail(tx)
+        assert tx.session.held.pools == {"south"}
+    assert (causes(site), told(site.operator, cursor)) == (["cancel"], [("cancelled", "C")])
+
+
 def test_a_reply_shows_the_version_that_its_change_was_given(site, apart):
     north, _, loads = apart
     path = f"/v1/routes/{route_of(site, loads['A'])['id']}"
@@ -165,6 +188,28 @@ def test_requests_that_deadlock_are_both_answered(site, apart, threads, monkeypa
     for reply in [threads.submit(client.delete, f"/v1/consignments/{name}") for client, name in sent]:
         ok(reply.result())
     assert causes(site) == ["cancel", "cancel"]
+
+
+def test_a_planner_that_loses_a_deadlock_plans_again_at_once(site, threads, monkeypatch, caplog):
+    north, lock_loads = site.member("north"), clashes.lock_loads
+    name = north.send(order("A"))
+
+    def rival():
+        with site.runtime.transaction() as tx:
+            tx.session.execute(text("SET LOCAL deadlock_timeout = '1min'"))  # so that the planner finds it
+            tx.session.execute(text("SELECT FROM consignments FOR UPDATE"))
+            take_lock(tx.session, Lock.PLAN)
+
+    def crossed(*arguments):
+        monkeypatch.setattr(clashes, "lock_loads", lock_loads)
+        threads.submit(rival)
+        waiting(site)
+        return lock_loads(*arguments)
+
+    monkeypatch.setattr(clashes, "lock_loads", crossed)
+    plan_pool(site.runtime, "north")
+    assert "deadlock detected" in caplog.text
+    assert north.consignment(name)["status"] == "scheduled"
 
 
 def test_a_pool_cannot_be_changed_without_its_lock(site, apart):

@@ -7,13 +7,13 @@ from http import HTTPStatus
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from psycopg.errors import DeadlockDetected, LockNotAvailable
+from psycopg.errors import LockNotAvailable
 from pydantic import BaseModel, Field
 from sqlalchemy import exc
 from starlette.exceptions import HTTPException
 
 from backload.app.core.connections import PoolerError
-from backload.app.core.errors import RETRY_AFTER_SECONDS, Overtaken, RequestError
+from backload.app.core.errors import RETRY_AFTER_SECONDS, RequestError
 from backload.solver.travel import RoadsUnavailable
 from backload.validation import FieldError, explain, without_echoes
 
@@ -63,9 +63,6 @@ def handle_errors(app: FastAPI, as_page: Callable[[Request, RequestError], Respo
     """Answer every error with a problem document, or with the page that `as_page` gives for a browser."""
 
     async def answer(request: Request, error: Exception) -> Response:
-        if isinstance(error, exc.OperationalError) and isinstance(error.orig, DeadlockDetected):
-            log.warning("A request is being run again: %s", error.orig)
-            raise Overtaken from error
         found = as_request_error(request, error)
         return as_page(request, found) or refusal_for(request, found)
 

@@ -78,6 +78,8 @@ class Lock(IntEnum):
     """For each account."""
     ACCESS = 8
     """Held to change users, and to make the operator's first key."""
+    IMPORT = 9
+    """For each carrier."""
 
 
 _LOCK_SPACE = 0xBAC1
@@ -121,7 +123,9 @@ class TimedSession(Session):
 
 @event.listens_for(TimedSession, "after_soft_rollback")
 def _let_go(session: TimedSession, undone: SessionTransaction) -> None:
-    session.held = session.held_before.pop(undone, session.held if undone.parent else Held())
+    while undone.parent and not undone.nested:  # a flush that fails takes its savepoint with it
+        undone = undone.parent
+    session.held = session.held_before.get(undone, Held())
 
 
 def take_lock(session: TimedSession | Connection, lock: Lock, *, shared: bool = False) -> None:

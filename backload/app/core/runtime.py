@@ -1,5 +1,6 @@
 """What one process holds open, and the transaction that every service function works in."""
 
+import logging
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -7,14 +8,18 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, TypeVar
 
-from sqlalchemy import Connection, text
+from psycopg.errors import DeadlockDetected
+from sqlalchemy import Connection, exc, text
 
 from backload.app.core.clock import Clock, wall_clock
 from backload.app.core.database import Lock, TimedSession, open_engine, take_lock
+from backload.app.core.errors import Overtaken
 from backload.app.core.jobs import Jobs
 from backload.app.core.settings import Settings
 from backload.solver.model import Travel
 from backload.solver.travel import Roads, RoadsUnavailable, roads_for
+
+log = logging.getLogger(__name__)
 
 Item = TypeVar("Item")
 
@@ -48,9 +53,10 @@ class Runtime:
         """Open a transaction. It commits unless the block raises, and then runs its `after_commit` actions.
 
         With `read_only`, every query sees the database as it stood at one moment. Pass `connection` to work
-        on one that holds locks.
+        on one that holds locks. Raises `Overtaken` if Postgres ends it to break a deadlock.
         """
-        with TimedSession(connection or self.engine, self.clock) as session, session.begin():
+        session = TimedSession(connection or self.engine, self.clock)
+        with _deadlock_as_overtaken(), session, session.begin():
             if read_only:
                 session.execute(text("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY"))
             transaction = Transaction(self, session)
@@ -67,6 +73,17 @@ class Runtime:
     def close(self) -> None:
         self.engine.dispose()
         self.jobs.redis.close()
+
+
+@contextmanager
+def _deadlock_as_overtaken() -> Iterator[None]:
+    try:
+        yield
+    except exc.OperationalError as error:
+        if not isinstance(error.orig, DeadlockDetected):
+            raise
+        log.warning("A transaction has given way to another: %s", error.orig)
+        raise Overtaken("it met another change in a deadlock") from error
 
 
 def _holds_nobody_up() -> bool:

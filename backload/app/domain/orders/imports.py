@@ -8,8 +8,8 @@ from typing import Literal
 from uuid import UUID
 
 from pydantic import BaseModel, Field
-from sqlalchemy import func, select
 
+from backload.app.core.database import Lock, take_lock_of
 from backload.app.core.errors import RequestError
 from backload.app.core.runtime import Transaction
 from backload.app.domain.access.caller import Caller, Role
@@ -78,7 +78,7 @@ def import_sheet(
     with refusing_bad_sheets():
         read = read_sheet(content, office_of(tx, carrier, setup), sheet, _by_id(answers))
     # One carrier's sheets take turns, as two with the same references in another order would deadlock.
-    tx.session.execute(select(func.pg_advisory_xact_lock(func.hashtextextended(f"import {carrier}", 0))))
+    take_lock_of(tx.session, Lock.IMPORT, [carrier])
     confirmed = confirmed if confirmed and not dry_run else Confirmation()
     consignments, changes = [], []
     _refuse_bad_sequels(tx, carrier, read)

@@ -111,9 +111,7 @@ def get_site(tx: Transaction, caller: Caller, site_id: str) -> SiteView:
 
 def add_site(tx: Transaction, caller: Caller, posted: PostedSite) -> SiteView:
     setup = load_setup(tx)
-    if caller.carrier and posted.carrier not in (None, caller.carrier):
-        raise RequestError.in_field("carrier", f"must be your own, {caller.carrier!r}; leave it out", 403)
-    owner = caller.carrier or posted.carrier
+    owner = caller.acting_for(posted.carrier)
     if owner not in setup.carriers:
         raise RequestError.in_field("carrier", "must name the member whose site it is")
     return _save(tx, caller, SiteRow(id=uuid4(), carrier_id=owner), posted, setup)
