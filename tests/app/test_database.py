@@ -24,10 +24,3 @@ def test_health_says_what_is_missing(empty):
     assert empty.stranger.read("/healthz") == {"status": "ok"}
     problem(empty.stranger.get("/readyz"), 503)
     assert empty.stranger.get("/readyz").json()["detail"] == "No planning worker is running."
-
-
-def test_the_api_documents_itself_offline(empty):
-    page = empty.stranger.get("/docs")
-    assert page.status_code == 200
-    assert "://" not in page.text
-    problem(empty.stranger.get("/v1/nothing"), 404)

@@ -8,8 +8,7 @@ from backload.solver.check import check_plan
 from backload.solver.model import Plan, Scenario
 from tests.support.day import planned
 from tests.support.service import at, ok, order, problem
-
-FIRST, SECOND = {"from": "2027-03-01", "to": "2027-03-07"}, {"from": "2027-03-08", "to": "2027-03-14"}
+from tests.support.settlement import NEXT_WEEK, WEEK
 
 
 @pytest.fixture
@@ -34,11 +33,11 @@ def exported(site, **query):
 
 def test_periods_share_the_plan_out_and_each_passes_the_checker(site, loads):
     assert exported(site) == (["A", "B"], ["HEAVY-1", "HEAVY-2"])
-    assert exported(site, **FIRST) == exported(site, to=FIRST["to"]) == (["A"], ["HEAVY-1"])
-    assert exported(site, **SECOND) == (["B"], ["HEAVY-2"])
+    assert exported(site, **WEEK) == exported(site, to=WEEK["to"]) == (["A"], ["HEAVY-1"])
+    assert exported(site, **NEXT_WEEK) == (["B"], ["HEAVY-2"])
     assert exported(site, **{"from": "2028-01-01"}) == ([], [])
-    report = site.operator.read("/v1/reports/reallocation", **FIRST)
-    assert site.operator.read("/v1/plan", **FIRST)["cost"] == report["total"]["cost"]
+    report = site.operator.read("/v1/reports/reallocation", **WEEK)
+    assert site.operator.read("/v1/plan", **WEEK)["cost"] == report["total"]["cost"]
 
 
 def test_an_earlier_version_has_its_period_as_it_was(site, loads):
@@ -46,13 +45,13 @@ def test_an_earlier_version_has_its_period_as_it_was(site, loads):
     ok(north.put(f"/v1/consignments/{loads[2]}", order("B", day=16, after="A")))
     ok(north.put(f"/v1/consignments/{loads[3]}", order("HEAVY-2", day=16, weight_kg=90_000)))
     site.plan()
-    assert exported(site, **SECOND) == ([], [])
-    assert exported(site, **SECOND, version=then) == (["B"], ["HEAVY-2"])
+    assert exported(site, **NEXT_WEEK) == ([], [])
+    assert exported(site, **NEXT_WEEK, version=then) == (["B"], ["HEAVY-2"])
     assert exported(site, **{"from": "2027-03-15"}, version=then) == ([], [])
 
 
 def test_the_histories_of_periods_join_up_to_the_whole(site, loads):
-    first, second, whole = (site.operator.get("/v1/history", **query).text for query in (FIRST, SECOND, {}))
+    first, second, whole = (site.operator.get("/v1/history", **query).text for query in (WEEK, NEXT_WEEK, {}))
     assert first + second == whole
     assert {json.loads(line)["as_of"] for line in second.splitlines()} == {"2027-03-08T00:00:00Z"}
     assert site.operator.get("/v1/history", to="2027-02-01").text == ""

@@ -136,8 +136,8 @@ def test_an_empty_core_is_reported_with_who_would_gain_and_how_much(empty):
     lone = next(
         name for name in "abc" if sum(x["route"] == loads[name]["route"] for x in loads.values()) == 1
     )
+    haulier = next(other for other in "abc" if other != lone)
     for name in "abc":  # so that all three are linked, whichever lorries the planner chose
-        haulier = next(other for other in "abc" if other != lone)
         ok(empty.operator.put(f"/v1/consignments/{loads[name]['id']}/pin", {"carrier": haulier}))
     empty.plan()
     saving = settled(empty, method="stable")["saving"]

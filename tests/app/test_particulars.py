@@ -1,6 +1,5 @@
 """What the office keeps with an order, and who sees it."""
 
-import csv
 import io
 
 import pytest
@@ -111,11 +110,7 @@ def test_the_download_has_only_ones_own_orders_and_keeps_text_as_text(shared):
     )
 
     def rows(client, **params):
-        return list(
-            csv.DictReader(
-                io.StringIO(client.get("/v1/consignments.csv", **params).content.decode("utf-8-sig"))
-            )
-        )
+        return client.rows("/v1/consignments.csv", **params)
 
     assert rows(north) == []
     assert [(row["reference"], row["price"], row["Cost centre"], row["'=A1"]) for row in rows(south)] == [

@@ -1,4 +1,3 @@
-import csv
 import io
 from collections import Counter
 from datetime import datetime
@@ -9,7 +8,7 @@ from python_calamine import CalamineWorkbook
 from backload.app.domain.settlement import stages
 from backload.app.domain.settlement.tasks import work_once
 from tests.support.service import at, carrier, ok, order, problem
-from tests.support.settlement import FORMULA, PATH, WEEK, columns, flat, settled, trade
+from tests.support.settlement import FORMULA, NEXT_WEEK, PATH, WEEK, columns, flat, settled, trade
 
 
 @pytest.fixture
@@ -180,7 +179,7 @@ def test_a_closed_period_never_changes(traded):
     assert (own["saving"]["carriers"], own["total"]) == (report["saving"]["carriers"][1:2], None)
 
     traded.clock.now = at(0, day=15)
-    following = ok(traded.operator.post("/v1/periods", {"from": "2027-03-08", "to": "2027-03-14"}), 201)
+    following = ok(traded.operator.post("/v1/periods", NEXT_WEEK), 201)
     traded.work_out_reports()
     assert (
         traded.operator.read(f"/v1/periods/{following['id']}/statements")["saving"]["total"]["route_cost"]
@@ -207,8 +206,7 @@ def test_a_period_closes_only_when_it_is_over_and_only_once(traded):
 
 def test_downloads_keep_text_as_text_and_numbers_as_numbers(traded):
     def table(client, name):
-        text = client.get(PATH, format="csv", table=name).content.decode("utf-8-sig")
-        return list(csv.DictReader(io.StringIO(text)))
+        return client.rows(PATH, format="csv", table=name)
 
     assert {(row["status"], row["payment"]) for row in table(traded.operator, "settlement")} == {
         ("pending", "")

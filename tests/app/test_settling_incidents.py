@@ -6,7 +6,7 @@ import pytest
 
 from tests.support.day import planned, route_of, starts
 from tests.support.service import at, ok, order, stop
-from tests.support.settlement import WEEK, close, columns, flat, settled
+from tests.support.settlement import NEXT_WEEK, WEEK, close, columns, flat, settled
 
 OUTSIDE = {"haulier": "Acme Freight", "price": 180}
 
@@ -37,7 +37,7 @@ def test_a_load_parked_over_a_weekend_is_settled_once_in_the_week_in_which_it_le
     (load,) = planned(site, south, order("A", pickup=stop("York", 13, 14, day=4), deliveries=[drop]))
     assert any(step.get("parked") for step in route_of(site, load)["timeline"])
     assert [(line["reference"], line["net"]) for line in closed_lines(site)] == [("A", -100)]
-    assert closed_lines(site, {"from": "2027-03-08", "to": "2027-03-14"}) == []
+    assert closed_lines(site, NEXT_WEEK) == []
 
 
 def test_a_gained_load_that_is_parked_pays_only_for_what_it_adds(site, south):
@@ -101,7 +101,7 @@ def test_a_rescue_after_closing_is_an_adjustment(site, south):
     paid = site.operator.read(f"{close(site)}/south")["net"]
     ok(site.member("north").post(f"{path}/rescue", {}))
     site.plan()
-    lines = closed_lines(site, {"from": "2027-03-08", "to": "2027-03-14"})
+    lines = closed_lines(site, NEXT_WEEK)
     assert paid + sum(line["net"] for line in lines) == -200
 
 

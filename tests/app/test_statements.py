@@ -1,7 +1,5 @@
 """Itemised statements, disputes, and what becomes of reports that arrive after closing."""
 
-import csv
-import io
 from collections import Counter
 from datetime import timedelta
 from decimal import Decimal
@@ -12,9 +10,8 @@ import pytest
 from tests.support.day import planned, report, route_of, time
 from tests.support.pdf import pdf_text
 from tests.support.service import at, carrier, ok, order, problem, stop
-from tests.support.settlement import FORMULA, PATH, WEEK, close, columns, flat, settled, trade
+from tests.support.settlement import FORMULA, NEXT_WEEK, PATH, WEEK, close, columns, flat, settled, trade
 
-NEXT_WEEK = {"from": "2027-03-08", "to": "2027-03-14"}
 THIRD_WEEK = {"from": "2027-03-15", "to": "2027-03-21"}
 BY_THE_HOUR = {"per_km_empty": 0, "per_km_full": 0, "per_hour": 60}
 
@@ -51,10 +48,9 @@ def test_a_statement_has_a_line_for_each_load_and_says_who_pays_whom(site, close
 
 
 def test_a_statement_downloads_as_pdf_and_csv_and_outlasts_a_change_of_terms(site, closed):
-    def download(kind):
-        return site.member("south").get(f"{closed}/south", format=kind).content
-
-    pdf, rows = download("pdf"), list(csv.DictReader(io.StringIO(download("csv").decode("utf-8-sig"))))
+    south, path = site.member("south"), f"{closed}/south"
+    pdf, rows = south.get(path, format="pdf").content, south.rows(path, format="csv")
+    text = pdf_text(pdf)
     for words in (
         "Statement south-0001",
         "Due from you £210.00, which is £175.00 and VAT at 20% of £35.00",
@@ -62,13 +58,13 @@ def test_a_statement_downloads_as_pdf_and_csv_and_outlasts_a_change_of_terms(sit
         "03/03/2027 HEAVY York to Hull",
         "On your own you would have spent £300.00",
     ):
-        assert words in pdf_text(pdf)
+        assert words in text
     assert [(row["type"], row["reference"], row["net"], row["vat"]) for row in rows] == [
         ("purchase", f"'{FORMULA}", "-87.50", "-17.50"),
         ("purchase", "HEAVY", "-87.50", "-17.50"),
     ]
     ok(site.operator.put("/v1/settlement-terms", {"vat_percent": 5, "tariff": {"per_km": 9}}))
-    assert download("pdf") == pdf
+    assert south.get(path, format="pdf").content == pdf
 
 
 def test_a_statement_waits_for_its_period_to_be_worked_out(site):
@@ -184,9 +180,8 @@ def test_over_random_days_and_late_reports_the_books_balance(empty, seed):
 
     paths, reported = [], set()
     for day in range(1, 7):
-        site.clock.now = at(23.9, day)
-        dates = {"from": at(0, day).isoformat(), "to": at(23.9 if day == 6 else 24, day).isoformat()}
-        site.clock.now = max(site.clock.now, time(dates["to"]))
+        site.clock.now = at(23.9 if day == 6 else 24, day)
+        dates = {"from": at(0, day).isoformat(), "to": site.clock.now.isoformat()}
         paths.append(close(site, dates, random.choice(["stable", "shapley", "equal_percentage"])))
         for route in routes() if day < 5 else ():
             start, end = time(route["timeline"][0]["start"]), time(route["timeline"][-1]["end"])

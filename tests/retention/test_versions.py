@@ -11,10 +11,9 @@ from backload.app.domain.dispatch.gone import find_gone
 from backload.app.domain.plans.history import Span, history_lines
 from tests.support.day import planned, report, route_of
 from tests.support.service import Site, at, ok, order, problem
-from tests.support.settlement import PATH, WEEK, close, settled, trade
+from tests.support.settlement import NEXT_WEEK, PATH, WEEK, close, settled, trade
 
 BODIES = "SELECT count(body) FROM route_versions"
-NEXT_WEEK = {"from": "2027-03-08", "to": "2027-03-14"}
 
 
 def latest(site):

@@ -1,5 +1,7 @@
 """The service as its users meet it, and short ways to write carriers and orders."""
 
+import csv
+import io
 import json
 from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
@@ -99,6 +101,10 @@ class Client:
 
     def items(self, path, **params):
         return self.read(path, **params)["items"]
+
+    def rows(self, path, **params):
+        """Of a CSV download."""
+        return list(csv.DictReader(io.StringIO(self.get(path, **params).content.decode("utf-8-sig"))))
 
     def send(self, body):
         """Post a new order, and return its id."""

@@ -4,6 +4,7 @@ from tests.support.service import ok, order
 
 PATH = "/v1/reports/reallocation"
 WEEK = {"from": "2027-03-01", "to": "2027-03-07"}
+NEXT_WEEK = {"from": "2027-03-08", "to": "2027-03-14"}
 FORMULA = '=HYPERLINK("x")'
 
 
