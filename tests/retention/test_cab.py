@@ -2,10 +2,10 @@
 
 import pytest
 
-from backload.app.domain.cab.upkeep import keep_up
+from backload.app.domain.cab import upkeep
 from tests.support.cab import Phone, picture, send
 from tests.support.crews import driver, give_crews
-from tests.support.day import planned
+from tests.support.day import planned, route_of
 from tests.support.pdf import pdf_text
 from tests.support.service import at, ok, order
 
@@ -56,5 +56,38 @@ def test_positions_are_kept_as_the_operator_says_or_else_as_the_server_is_set(si
     for hours, left in ((8, 1), (10, 0)):
         site.clock.now = at(hours, 1 + kept_for)
         with site.runtime.transaction() as tx:
-            keep_up(tx)
+            upkeep.keep_up(tx)
         assert len(site.operator.items("/v1/lorries/x/positions")) == left
+
+
+def test_many_old_positions_go_a_batch_at_a_time(site, monkeypatch):
+    monkeypatch.setattr(upkeep, "POSITIONS_AT_A_TIME", 2)
+    _, phone = delivered(site)
+    for hours in (9, 9.1, 9.2):
+        phone.tell("position", at=at(hours), fix={"lat": 53.9, "lon": -1.0, "accuracy": 10})
+    site.clock.now = at(0, 40)
+    for left in (at(9.2), None):
+        with site.runtime.transaction() as tx:
+            upkeep.keep_up(tx)
+        assert site.scalar("SELECT min(at) FROM positions") == left
+
+
+@pytest.mark.parametrize("days", [None, 7])
+def test_a_report_from_before_a_long_breakdown_gets_the_same_answer(site, prune, days):
+    """Judging it takes the route as it was before the breakdown, which is over a week ago."""
+    site.work_alone()
+    give_crews(site, "x", [driver("a", lorry="x")])
+    north = site.member("north")
+    [name] = planned(site, north, order("A"))
+    send(north)
+    phone, path = Phone(site, north, "a"), f"/v1/routes/{route_of(site, name)['id']}/breakdown"
+    collected = phone.body("done", "A0", at=at(7.6))
+    site.clock.now = at(7.8)
+    assert ok(north.post(path, {}))["loads"] == []
+    for day in (3, 5, 7):
+        ok(north.post(f"{path}/wait", {"until": at(7, day).isoformat()}))
+        site.clock.now = at(7, day)
+    site.clock.now = at(12, 8)
+    prune(version_days=days)
+    reply = phone.post(collected | {"sent_at": site.clock.now.isoformat()})
+    assert "no longer in your work" in ok(reply, 409)["detail"]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from datetime import datetime, timedelta
 from itertools import takewhile
 
-from sqlalchemy import delete, exists, func, select, tuple_, update
+from sqlalchemy import ColumnElement, delete, exists, func, select, tuple_, update
 from sqlalchemy.orm import aliased
 
 from backload.app.core.queries import is_among, update_rows
@@ -87,12 +87,22 @@ def _prune_versions(tx: Transaction, before: datetime) -> bool:
     is_evidence = exists().where(
         ClosedPeriodRow.version >= changes.c.stood_from, ClosedPeriodRow.version < changes.c.stood_until
     )
-    replaced = select(changes.c.route_id, changes.c.stood_from).where(~is_evidence)
+    replaced = select(changes.c.route_id, changes.c.stood_from).where(
+        ~is_evidence, ~_has_broken_down(changes.c.route_id)
+    )
     among = tuple_(RouteVersionRow.route_id, RouteVersionRow.version).in_(replaced)
     emptying = update(RouteVersionRow).where(among).values(body=None)
     tx.session.execute(emptying.execution_options(synchronize_session=False))
     row.first_version = first
     return True
+
+
+def _has_broken_down(route_id: ColumnElement[str]) -> ColumnElement[bool]:
+    """Such a route keeps its earlier forms, from which a driver's late report puts its stops back."""
+    change, version = aliased(RouteVersionRow), aliased(VersionRow)
+    return exists().where(
+        change.route_id == route_id, change.version == version.number, version.cause == "breakdown"
+    )
 
 
 def _prune_photographs(tx: Transaction, before: datetime) -> bool:
