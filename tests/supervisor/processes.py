@@ -10,6 +10,9 @@ from pathlib import Path
 
 import httpx
 import psutil
+from typer.testing import CliRunner
+
+from backload.cli.main import build_app
 
 ROOT = Path(__file__).parent.parent.parent
 BACKLOAD = [sys.executable, "-m", "backload"]
@@ -66,10 +69,14 @@ def alive(process):
         return False
 
 
-def check_exports(http, folder):
-    """What `backload check` says of the service's state at one version."""
-    version = http.get("/v1/plan").json()["version"]
-    for name in ("scenario", "plan", "history"):
-        (folder / name).write_bytes(http.get(f"/v1/{name}", params={"version": version}).content)
-    files = (folder / "scenario", folder / "plan", "--history", folder / "history")
-    return run("check", *files, env=environment()).stdout
+def invoke(*words, **variables):
+    """Runs a command in this process, which saves starting Python."""
+    return CliRunner().invoke(build_app(), [*map(str, words)], env=variables)
+
+
+def check_exports(url, key, folder, *period):
+    """What `backload check` says of what `backload export` saves."""
+    saved = invoke("export", "--url", url, "--key", key, "--out", folder, *period)
+    assert saved.exit_code == 0, saved.output
+    history = () if period else ("--history", folder / "history.jsonl")
+    return invoke("check", folder / "scenario.json", folder / "plan.json", *history).stdout

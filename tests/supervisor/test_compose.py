@@ -13,6 +13,7 @@ from tests.supervisor.processes import (
     check_exports,
     client,
     environment,
+    invoke,
     run,
     started,
     until,
@@ -41,14 +42,19 @@ def test_the_parts_take_a_replayed_scenario_and_plan_it(outside, tmp_path):
             until(lambda check=check: subprocess.run([sys.executable, *check], env=env).returncode == 0)
 
         replay = ("replay", ROOT / "tests/data/tiny.json", "--url", url, "--clients", "4", "--key")
-        assert "answered 401" in run(*replay, "wrong", env=env).stderr
+        assert "answered 401" in invoke(*replay, "wrong").stderr
         first = run(*replay, key, env=env)
         assert (first.returncode, first.stdout[:39]) == (0, "24 accepted, 0 already there, 0 refused")
         assert "Nothing waits for a plan." in first.stdout
         http = stack.enter_context(client(url, key))
         assert http.get("/v1/rules").json()["break_after_driving_minutes"] is None
-        assert check_exports(http, tmp_path).startswith("No faults. 22 of 24")
+        assert check_exports(url, key, tmp_path).startswith("No faults. 22 of 24")
+        assert check_exports(url, key, tmp_path / "new", "--to", "2020-01-01").startswith("No faults. 0 of 0")
+        for wrong, words in ((("--key", "wrong"), "401"), (("--key", key, "--from", "soon"), "422: from")):
+            refused = invoke("export", "--url", url, "--out", tmp_path / "none", *wrong)
+            assert (refused.exit_code, words in refused.stderr) == (2, True)
+        assert not (tmp_path / "none").exists()
 
         http.put("/v1/rules", json={"grace_minutes": 5})
-        assert run(*replay, key, "--prefix", "again-", env=env).stdout.count("24 accepted") == 1
+        assert invoke(*replay, key, "--prefix", "again-").stdout.count("24 accepted") == 1
         assert http.get("/v1/rules").json()["grace_minutes"] == 5

@@ -9,11 +9,9 @@ import pytest
 from alembic import command
 from alembic.script import ScriptDirectory
 from sqlalchemy import NullPool, create_engine, inspect, make_url, text
-from typer.testing import CliRunner
 
 from backload.app.core.database import MIGRATIONS, alembic_config, known_schemas, migrate
-from backload.cli.main import build_app
-from tests.supervisor.processes import ROOT, environment, run
+from tests.supervisor.processes import ROOT, environment, invoke, run
 from tests.support.servers import embedded_servers
 from tests.support.service import MONDAY, Site, ok, order
 
@@ -23,7 +21,7 @@ AWKWARD = 'Tŷ "Gwyn", \\N \\. £5'
 
 
 def backload(*words, url=None):
-    return CliRunner().invoke(build_app(), [*map(str, words)], env={"BACKLOAD_DATABASE_URL": url})
+    return invoke(*words, BACKLOAD_DATABASE_URL=url)
 
 
 def engine_for(url):
