@@ -22,7 +22,7 @@ from backload.solver.model import Activity, Route
 
 
 @dataclass(frozen=True)
-class Overtaken:
+class LateReport:
     """A report about a run that has had a breakdown."""
 
     run: Run
@@ -63,7 +63,7 @@ def has_had_a_breakdown(tx: Transaction, driver_id: str) -> bool:
     return bool(tx.session.scalar(select(exists().where(theirs, halted))))
 
 
-def find_overtaken(tx: Transaction, runs: list[Run], key: str, at: datetime) -> Overtaken | None:
+def find_overtaken(tx: Transaction, runs: list[Run], key: str, at: datetime) -> LateReport | None:
     """None unless the call is on a run that has had a breakdown, or a breakdown took it off one."""
     name = consignment_in(key)
     load = tx.session.get(ConsignmentRow, name) if name else None
@@ -73,19 +73,19 @@ def find_overtaken(tx: Transaction, runs: list[Run], key: str, at: datetime) -> 
         if route.last_halt < 0:
             continue
         if key in shown and shown[key][0] is run:
-            return Overtaken(run, route, at, shown[key][1], load, shown[key][1].drop)
+            return LateReport(run, route, at, shown[key][1], load, shown[key][1].drop)
         if load is None or (index := stop_named(load, key)) is None:
             continue
         is_handed_over = load.route_id == route.id and key not in shown
         # A load that the same driver has been given again was released only for what they did before that.
         release = release_of(tx, load, route.id)
         if is_handed_over or (release and (key not in shown or at < release.as_of)):
-            return Overtaken(run, route, at, None, load, index or None, not is_handed_over)
+            return LateReport(run, route, at, None, load, index or None, not is_handed_over)
     return None
 
 
 @contextmanager
-def as_the_driver_knew_it(tx: Transaction, caller: Caller, late: Overtaken) -> Iterator[None]:
+def as_the_driver_knew_it(tx: Transaction, caller: Caller, late: LateReport) -> Iterator[None]:
     """Inside, the route has the report's stop, and no breakdown that came after it."""
     route_id, rewinds = late.route.id, late.is_earlier and can_rewind(late.route)
     if not rewinds and late.is_released and late.route.is_stopped:  # it must have gone on
@@ -103,7 +103,7 @@ def as_the_driver_knew_it(tx: Transaction, caller: Caller, late: Overtaken) -> I
         yield
 
 
-def _arrive_again(tx: Transaction, caller: Caller, late: Overtaken, load: ConsignmentRow) -> None:
+def _arrive_again(tx: Transaction, caller: Caller, late: LateReport, load: ConsignmentRow) -> None:
     """An arrival at a stop that was not known to be made has only been kept in the audit trail."""
     told = select(ActionRow.detail).filter_by(
         route_id=late.route.id, consignment_id=load.id, action="arrived"

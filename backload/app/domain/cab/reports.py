@@ -12,7 +12,7 @@ from backload.app.core.runtime import Transaction
 from backload.app.domain.access.audit import record_action
 from backload.app.domain.cab.links import Cab
 from backload.app.domain.cab.overtaken import (
-    Overtaken,
+    LateReport,
     as_the_driver_knew_it,
     find_overtaken,
     has_had_a_breakdown,
@@ -146,7 +146,7 @@ def _find(tx: Transaction, cab: Cab, key: str) -> tuple[Run, Call]:
     raise RequestError(409, "This stop is no longer in your work. Ring the office.")
 
 
-def _after_a_breakdown(tx: Transaction, cab: Cab, late: Overtaken, report: CallReport) -> None:
+def _after_a_breakdown(tx: Transaction, cab: Cab, late: LateReport, report: CallReport) -> None:
     """The office may have heard of it first, and guessed from the plan which stops had been made."""
     route, halt, at = late.route, late.halt, late.at
     if report.type == "repaired":
@@ -167,13 +167,13 @@ def _after_a_breakdown(tx: Transaction, cab: Cab, late: Overtaken, report: CallR
         _take(tx, cab, report, at)
 
 
-def _keep_in_the_trail(tx: Transaction, cab: Cab, late: Overtaken, report: CallReport) -> None:
+def _keep_in_the_trail(tx: Transaction, cab: Cab, late: LateReport, report: CallReport) -> None:
     detail = {"at": late.at, "drop": late.drop, "minutes": getattr(report, "minutes", None)}
     load = late.load.id if late.load else None
     record_action(tx, cab.caller, report.type, None, route=late.route.id, consignment=load, detail=detail)
 
 
-def _correct_breakdown(tx: Transaction, cab: Cab, late: Overtaken, report: Trouble) -> None:
+def _correct_breakdown(tx: Transaction, cab: Cab, late: LateReport, report: Trouble) -> None:
     """The driver knows better than the plan when and where it was, and how far the lorry had got."""
     call, told = late.call, Correction(late.at, _standing(tx, late.run, late.call, report.fix, late.at))
     if call and call.consignment and not late.was_ahead and not call.done:
