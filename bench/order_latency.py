@@ -1,7 +1,7 @@
 """Time from posting an order to its being in the published plan, with 400 consignments open.
 
     python -m bench.order_latency [--open 400] [--orders 60] [--workers 1]
-        [--travel overland] [--scenario FILE]
+        [--travel overland] [--scenario WEEK]
 
 Runs `backload up` on a temporary folder and talks to it over HTTP. Orders come at random moments, so most
 meet a worker that is in the middle of a search. The clock runs from just before the POST until a GET shows
@@ -13,11 +13,11 @@ import statistics
 import sys
 import time
 from collections.abc import Sequence
-from pathlib import Path
 
 from backload.cli.client.replay import percentile
 from backload.solver.model import Consignment, Scenario
 from bench.rig import Service, command_line, running
+from bench.scenarios import source
 from bench.work import coming_again, coming_week
 
 TARGET_SECONDS = 1.0
@@ -45,12 +45,12 @@ def main() -> int:
     parser.add_argument("--workers", type=int, default=1)
     parser.add_argument("--travel", choices=["overland", "osrm", "great_circle"], default="overland")
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--scenario", type=Path, help="a week to use in place of a generated one")
+    parser.add_argument("--scenario", type=source, help="a name or a file, in place of a generated week")
     options = parser.parse_args()
 
     count = options.open + options.orders
     if options.scenario:
-        week = coming_again(Scenario.model_validate_json(options.scenario.read_bytes()), count)
+        week = coming_again(Scenario.model_validate_json(options.scenario.json), count)
     else:
         week = coming_week(count, options.carriers, options.seed)
     with running(options.workers, travel=options.travel) as service:
