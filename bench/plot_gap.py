@@ -29,7 +29,7 @@ def main() -> None:
     with args.results.open() as table:
         for files, router, seconds, score in csv.reader(table):
             gaps[files][router][float(seconds)] = float(score) - 1
-    figure = Figure(figsize=(4.6 * len(gaps), 3.8), layout="constrained")
+    figure = Figure(figsize=(max(7.5, 4.6 * len(gaps)), 3.8), layout="constrained")
     for axes, (files, routers) in zip(
         figure.subplots(1, len(gaps), squeeze=False)[0], gaps.items(), strict=True
     ):

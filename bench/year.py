@@ -35,7 +35,7 @@ from backload.app.domain.access.caller import SYSTEM
 from backload.app.domain.cab.images import clean_image
 from backload.app.domain.cab.links import Cab
 from backload.app.domain.cab.reports import CabReport, take_report
-from backload.app.domain.cab.upkeep import keep_up
+from backload.app.domain.cab.upkeep import POSITIONS_AT_A_TIME, keep_up
 from backload.app.domain.cab.work import Call, runs_of
 from backload.app.domain.members.carriers import add_carrier
 from backload.app.domain.members.schemas import CarrierDetails
@@ -203,8 +203,9 @@ def main() -> None:
         clock.advance(days=400)
         while prune_once(runtime):
             pass
-        with runtime.transaction() as tx:
-            keep_up(tx)
+        for _ in range(1 + counts["positions"] // POSITIONS_AT_A_TIME):
+            with runtime.transaction() as tx:
+                keep_up(tx)
         lasting = sizes(runtime) - empty
     print(f"Played {options.days} working days: {counts | drivers.counts}.")
     print(
