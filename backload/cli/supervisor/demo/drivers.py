@@ -33,8 +33,10 @@ def drive(runtime: Runtime) -> NoReturn:
         try:
             report_what_is_due(runtime)
         except SQLAlchemyError as error:
+            time.sleep(ROUND_SECONDS)  # first: if the service is stopping, this thread ends with it
             log.warning("The demo's drivers could not report: %s", error)
-        time.sleep(ROUND_SECONDS)
+        else:
+            time.sleep(ROUND_SECONDS)
 
 
 def report_what_is_due(runtime: Runtime) -> None:
