@@ -87,3 +87,19 @@ def test_a_dropped_sheet_is_shown_as_read_and_stored_only_when_confirmed(office,
     expect(page.get_by_role("row", name="<i>SHEET-1</i>")).to_contain_text(
         re.compile("Scheduled.*North Haulage", re.S)
     )
+
+
+def test_what_is_typed_before_the_pages_scripts_arrive_counts_like_anything_else(office, signed_in):
+    load = office.planned("north", office.order("SLOW-LINE", "YO10 5DD", "DN1 1AB"))
+    page = signed_in("carrier", "north").page
+    page.route("**/forms.js", lambda _: None)
+    page.goto(f"/orders/{load['id']}/amend", wait_until="commit")
+    drop = page.locator("[data-rows=deliveries] > [data-row]")
+    expect(drop.get_by_label("Site or town")).to_have_value("Doncaster")
+    drop.get_by_label("Postcode").fill("S1 2HH")
+    drop.get_by_label("Pallets").fill("4")
+
+    page.unroute("**/forms.js")  # which lets the held request go
+    page.wait_for_load_state()
+    press(page, "Save changes")
+    expect(page.get_by_role("row", name="Drop 1")).to_contain_text("Sheffield S1 2HH")

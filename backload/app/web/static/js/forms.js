@@ -86,7 +86,16 @@ function forgetName(place) {
   if (name && name.value === name.defaultValue) name.value = "";
 }
 
+/** On a slow line, a person may type or choose a file before the page's scripts are listening. */
+function catchUp() {
+  for (const input of $$("form[data-send] input, input[type=file]")) {
+    if (input.value === input.defaultValue) continue;
+    for (const type of ["input", "change"]) input.dispatchEvent(new Event(type, { bubbles: true }));
+  }
+}
+
 export function watchForms() {
+  document.addEventListener("DOMContentLoaded", catchUp);
   document.addEventListener("submit", (event) => {
     if (!event.target.dataset.send) return;
     event.preventDefault();

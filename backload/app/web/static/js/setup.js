@@ -8,12 +8,10 @@ import { customise } from "./forms.js";
 for (const id of $$("[data-follows]")) {
   const name = id.form.elements[id.dataset.follows];
   let followed = "";
-  const follow = () => {
+  name.addEventListener("input", () => {
     if (id.value !== followed) return;
     id.value = followed = name.value.toLowerCase().match(/[\p{L}\p{N}]+/gu)?.join("-") ?? "";
-  };
-  name.addEventListener("input", follow);
-  follow(); // it may have been typed, or put back by the browser, before this ran
+  });
 }
 
 // An operator works for no carrier.
