@@ -150,3 +150,12 @@ def test_the_loads_of_a_job_that_was_split_stand_or_fall_with_it(site):
         assert changes(ok(send(north, text(sheet)))) == [("J1/1", change, False), ("J1/2", change, False)]
     ok(send(north, text(table(other)), cancel=True))
     assert [name for name, (status, _) in stored(north).items() if status != "cancelled"] == ["J2"]
+
+
+def test_a_load_of_a_split_job_that_has_its_own_row_goes_by_that_row(site):
+    north, big = site.member("north"), {"Plts": "30", "Status": "Booked"}
+    whole = ok(send(north, text(table(big))))["consignments"][0]["id"]
+    ok(north.post(f"{LIST}/{whole}/split", {}), 202)
+    rows = (("J1", "Cancelled"), ("J1/1", "Booked"), ("J1/2", "On hold"))
+    ok(send(north, text(table(*({"Job No": name, "Status": status} for name, status in rows))), cancel=True))
+    assert [name for name, (status, _) in stored(north).items() if status != "cancelled"] == ["J1/1", "J1/2"]

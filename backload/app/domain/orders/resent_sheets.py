@@ -68,7 +68,7 @@ def missing_jobs(tx: Transaction, carrier: str, read: ReadSheet, worksheet: str 
 
     A sheet is a version of any earlier one with which it shares a job. Nothing is called gone while the
     sheet has a row whose reference is not known, as that may be the one. The loads into which a job was
-    split stand or fall with it.
+    split stand or fall with it, unless they have rows of their own.
     """
     references = {reference for table in read.tables for reference in table.references}
     cancelled = {reference for table in read.tables for reference in table.cancelled}
@@ -82,8 +82,11 @@ def missing_jobs(tx: Transaction, carrier: str, read: ReadSheet, worksheet: str 
     query = select(row.reference, row.id, whole.reference).outerjoin(whole, whole.id == row.part_of)
     query = query.where(*is_open).order_by(row.sequence)
     is_cancelled = or_(*(is_among(each.reference, sorted(cancelled)) for each in (row, whole)))
-    found = tx.session.execute(query.where(is_cancelled))
-    changes = [Change(reference=name, id=id_, change="cancelled") for name, id_, _ in found]
+    changes = [
+        Change(reference=name, id=id_, change="cancelled")
+        for name, id_, _ in tx.session.execute(query.where(is_cancelled))
+        if name in cancelled or name not in references
+    ]
     if None in references or not (sheets := _earlier_versions(tx, carrier, read)):
         return changes
     listed = select(job.consignment_id).where(job.sheet_id.in_(sheets))
