@@ -1,11 +1,14 @@
 from datetime import UTC, datetime, timedelta
 
+import pytest
 from fastapi.testclient import TestClient
 
 from backload.app.core.clock import DrivenClock
 from backload.app.core.database import migrate
+from backload.app.core.errors import Overtaken
 from backload.app.core.settings import Settings
 from backload.app.main import create_app
+from backload.cli.supervisor.demo import drivers
 from backload.cli.supervisor.demo.addresses import sites
 from backload.cli.supervisor.demo.drivers import report_what_is_due
 from backload.cli.supervisor.demo.history import catch_up, work_out_saving
@@ -39,3 +42,15 @@ def test_lorries_are_on_the_road_whenever_the_demo_starts(outside):
         assert {step["location"]["postcode"] for step in stops} <= {site.postcode for site in sites().all}
         status = http.get("/v1/planner").json()
         assert (status["failures"], status["worker_running"]) == ([], False)
+
+
+def test_the_drivers_go_on_after_another_change_has_overtaken_theirs(monkeypatch):
+    rounds = [Overtaken("it met another change in a deadlock"), SystemExit()]
+
+    def fail(_):
+        raise rounds.pop(0)
+
+    monkeypatch.setattr(drivers, "report_what_is_due", fail)
+    monkeypatch.setattr(drivers, "ROUND_SECONDS", 0)
+    with pytest.raises(SystemExit):
+        drivers.drive(None)

@@ -10,7 +10,7 @@ from uuid import uuid4
 from pydantic import TypeAdapter
 from sqlalchemy.exc import SQLAlchemyError
 
-from backload.app.core.errors import RequestError
+from backload.app.core.errors import Overtaken, RequestError
 from backload.app.core.runtime import Runtime, Transaction
 from backload.app.domain.access.caller import SYSTEM
 from backload.app.domain.cab.links import Cab, linked_drivers
@@ -32,7 +32,7 @@ def drive(runtime: Runtime) -> NoReturn:
     while True:
         try:
             report_what_is_due(runtime)
-        except SQLAlchemyError as error:
+        except (SQLAlchemyError, Overtaken) as error:
             time.sleep(ROUND_SECONDS)  # first: if the service is stopping, this thread ends with it
             log.warning("The demo's drivers could not report: %s", error)
         else:
