@@ -14,7 +14,7 @@ from pathlib import Path
 from PIL import Image
 from playwright.sync_api import Browser, Page
 
-from tests.supervisor.processes import PATIENCE_SECONDS, announced, environment, started
+from tests.support.processes import PATIENCE_SECONDS, announced, environment, started
 from tests.web.browser import chromium
 
 IMAGES = Path(__file__).parent.parent / "docs" / "images"

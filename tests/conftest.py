@@ -3,8 +3,6 @@
 import gc
 
 import pytest
-from redis import Redis
-from sqlalchemy import NullPool, create_engine, make_url, text
 
 _SLOWEST_FOLDERS = ("supervisor", "web", "release", "access")
 
@@ -19,19 +17,13 @@ def pytest_collection_finish():
     gc.freeze()  # or every full collection walks all that the tests have imported
 
 
-def _execute(url, *statements):
-    with create_engine(url, poolclass=NullPool, isolation_level="AUTOCOMMIT").connect() as connection:
-        for statement in statements:
-            connection.execute(text(statement))
-
-
 @pytest.fixture(scope="session")
 def servers(tmp_path_factory):
     from tests.support.servers import embedded_servers
 
     with embedded_servers(tmp_path_factory.mktemp("servers")) as running:
         # Nothing here has to outlive a power cut.
-        _execute(running.database_url, "ALTER SYSTEM SET fsync = off", "SELECT pg_reload_conf()")
+        running.execute("ALTER SYSTEM SET fsync = off", "SELECT pg_reload_conf()")
         yield running
 
 
@@ -60,7 +52,4 @@ def site(empty):
 @pytest.fixture
 def outside(servers):
     """The URLs of an empty database and an empty Redis, apart from those that other tests use."""
-    _execute(servers.database_url, "DROP DATABASE IF EXISTS outside WITH (FORCE)", "CREATE DATABASE outside")
-    redis_url = f"{servers.redis_url}?db=9"
-    Redis.from_url(redis_url).flushdb()
-    return str(make_url(servers.database_url).set(drivername="postgresql", database="outside")), redis_url
+    return servers.apart(1)

@@ -11,7 +11,7 @@ from backload.app.domain.access.caller import SYSTEM
 from backload.app.domain.orders.intake import store_orders
 from backload.app.domain.orders.schemas import PostedOrder
 from tests.support.service import Client, ok, order, problem, stop
-from tests.support.service_worker import wait_for
+from tests.support.waiting import wait_for
 
 ORDERS = "/v1/consignments"
 

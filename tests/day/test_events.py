@@ -1,18 +1,16 @@
 """The feed, and its stream through a real server."""
 
-import socket
 import threading
-from contextlib import contextmanager
 
 import httpx
-import uvicorn
 from sqlalchemy.event import listen
 
 from backload.app.domain.events.feeds import announce, route_changed
 from backload.app.main import create_app
 from tests.support.day import CHEAP, planned, route_of, told
+from tests.support.loopback import serving
 from tests.support.service import ok, order, problem
-from tests.support.service_worker import wait_for
+from tests.support.waiting import wait_for
 
 
 def test_each_caller_gets_only_its_own(site, north, south):
@@ -59,30 +57,17 @@ def test_an_event_cannot_overtake_one_whose_transaction_is_slow(site, north):
     assert [event["route"] for event in north.items("/v1/events")] == ["slow", "quick"]
 
 
-@contextmanager
-def serving(site):
-    app = create_app(site.runtime.settings, site.clock)
-    server = uvicorn.Server(uvicorn.Config(app, log_config=None))
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        thread = threading.Thread(target=server.run, args=[[listener]])
-        thread.start()
-        try:
-            yield f"http://127.0.0.1:{listener.getsockname()[1]}", app.state.runtime
-        finally:
-            server.should_exit = True
-            thread.join()
-
-
 def test_a_stream_resumes_follows_and_ends_when_its_key_is_revoked(site, north):
     planned(site, north, order("A"))
-    with serving(site) as (url, runtime):
+    app = create_app(site.runtime.settings, site.clock)
+    with serving(app, lifespan="on") as url:
         headers = {"Authorization": f"Bearer {north.key}", "Last-Event-ID": "1"}
         with httpx.stream(
             "GET", f"{url}/v1/events/stream", headers=headers, timeout=60, trust_env=False
         ) as reply:
             lines = (line for line in reply.iter_lines() if line.startswith(("id:", "event:")))
             assert [next(lines) for _ in range(3)] == ["id: 1", "id: 2", "event: route_changed"]
-            wait_for(lambda: runtime.engine.pool.checkedout() == 0)
+            wait_for(lambda: app.state.runtime.engine.pool.checkedout() == 0)
             planned(site, north, order("B", day=2))
             assert [next(lines) for _ in range(2)] == ["id: 3", "event: scheduled"]
             [key] = site.operator.items("/v1/carriers/north/keys")

@@ -1,11 +1,8 @@
 """Webhooks, sent only to receivers that these tests run on loopback."""
 
 import io
-import threading
-from contextlib import ExitStack
 from datetime import UTC, datetime, timedelta
 from email.utils import format_datetime
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from ipaddress import ip_address, ip_network
 
 import pytest
@@ -16,8 +13,9 @@ from backload.app.core.database import open_engine
 from backload.app.domain.events.webhook_addresses import is_allowed
 from backload.app.domain.events.webhook_delivery import lease_webhooks
 from tests.support.day import planned, time
+from tests.support.loopback import webhook_receiver
 from tests.support.service import Site, ok, order, problem
-from tests.support.service_worker import wait_for
+from tests.support.waiting import wait_for
 
 
 @pytest.mark.parametrize(
@@ -38,64 +36,44 @@ def test_the_check_passes_public_addresses_and_only_the_networks_allowed():
     assert {address: is_allowed(ip_address(address), office) for address in verdicts} == verdicts
 
 
-class Receiver(BaseHTTPRequestHandler):
-    def do_POST(self):
-        body = self.rfile.read(int(self.headers["Content-Length"]))
-        self.server.got.append((self.path, dict(self.headers), body))
-        self.server.may_answer.wait()
-        self.send_response(self.server.status)
-        self.send_header("Location", f"{self.server.url}/elsewhere")
-        self.send_header("Retry-After", self.server.retry_after)
-        self.end_headers()
-
-    def log_message(self, *_):
-        pass
-
-
 @pytest.fixture
-def receiver():
-    with ExitStack() as ending:
-
-        def start():
-            server = ending.enter_context(ThreadingHTTPServer(("127.0.0.1", 0), Receiver))
-            server.got, server.status, server.may_answer = [], 204, threading.Event()
-            server.retry_after = ""
-            server.url = f"http://127.0.0.1:{server.server_port}/hook"
-            server.may_answer.set()
-            threading.Thread(target=server.serve_forever, args=[0.02]).start()
-            ending.callback(server.shutdown)
-            ending.callback(server.may_answer.set)
-            return server
-
-        yield start
+def server():
+    with webhook_receiver() as running:
+        yield running
 
 
 def allow(site, *networks):
     ok(site.operator.put("/v1/webhook-networks", {"networks": networks}))
 
 
+def hooked(site, client, server):
+    allow(site, "127.0.0.1/32")
+    return ok(client.post("/v1/webhooks", {"url": server.url}), 201)
+
+
+def caught_up(client):
+    last = client.read("/v1/events", cursor="now")["cursor"]
+    wait_for(lambda: client.items("/v1/webhooks")[0]["cursor"] == last)
+
+
 def failing(client, count):
     return wait_for(lambda: [hook for hook in client.items("/v1/webhooks") if hook["failures"] == count])[0]
 
 
-def test_loopback_is_refused_when_added_and_again_when_sent(site, north, receiver):
-    server = receiver()
+def test_loopback_is_refused_when_added_and_again_when_sent(site, north, server):
     for url in (server.url, server.url.replace("127.0.0.1", "localhost")):
         assert "private" in problem(north.post("/v1/webhooks", {"url": url}), 422)["url"]
     problem(north.put("/v1/webhook-networks", {"networks": ["127.0.0.1/32"]}), 403)
-    allow(site, "127.0.0.1/32")
-    ok(north.post("/v1/webhooks", {"url": server.url}), 201)
+    hooked(site, north, server)
     allow(site)
     planned(site, north, order("A"))
     assert "private" in failing(north, 1)["last_error"]
     assert server.got == []
 
 
-def test_events_are_signed_retried_in_order_and_never_redirected(site, north, south, receiver):
-    server = receiver()
+def test_events_are_signed_retried_in_order_and_never_redirected(site, north, south, server):
     server.status = 307
-    allow(site, "127.0.0.1/32")
-    hook = ok(north.post("/v1/webhooks", {"url": server.url}), 201)
+    hook = hooked(site, north, server)
     planned(site, north, order("A"))
     assert failing(north, 1)["last_error"] == "The receiver answered 307."
     server.status = 200
@@ -111,31 +89,19 @@ def test_events_are_signed_retried_in_order_and_never_redirected(site, north, so
     ok(north.delete(f"/v1/webhooks/{hook['id']}"), 204)
 
 
-def test_a_slow_receiver_holds_up_nobody_else(site, north, receiver):
-    slow, quick = receiver(), receiver()
-    slow.may_answer.clear()
-    allow(site, "127.0.0.1/32")
-    for server in (slow, quick):
-        ok(north.post("/v1/webhooks", {"url": server.url}), 201)
-    planned(site, north, order("A"))
-    wait_for(lambda: slow.got)
-    planned(site, north, order("B", day=2))
-    wait_for(lambda: len(quick.got) == len(north.items("/v1/events")))
-    assert len(slow.got) == 1
+def test_a_slow_receiver_holds_up_nobody_else(site, north):
+    with webhook_receiver() as slow, webhook_receiver() as quick:
+        slow.may_answer.clear()
+        for server in (slow, quick):
+            hooked(site, north, server)
+        planned(site, north, order("A"))
+        wait_for(lambda: slow.got)
+        planned(site, north, order("B", day=2))
+        wait_for(lambda: len(quick.got) == len(north.items("/v1/events")))
+        assert len(slow.got) == 1
 
 
-def hooked(site, client, server):
-    allow(site, "127.0.0.1/32")
-    return ok(client.post("/v1/webhooks", {"url": server.url}), 201)
-
-
-def caught_up(client):
-    last = client.read("/v1/events", cursor="now")["cursor"]
-    wait_for(lambda: client.items("/v1/webhooks")[0]["cursor"] == last)
-
-
-def test_a_410_switches_a_webhook_off_until_it_is_resumed(site, north, receiver):
-    server = receiver()
+def test_a_410_switches_a_webhook_off_until_it_is_resumed(site, north, server):
     server.status = 410
     hook = hooked(site, north, server)
     planned(site, north, order("A"))
@@ -151,8 +117,7 @@ def test_a_410_switches_a_webhook_off_until_it_is_resumed(site, north, receiver)
     assert len(server.got) == 1 + len(north.items("/v1/events"))
 
 
-def test_retry_after_is_obeyed_within_reason(site, north, receiver):
-    server = receiver()
+def test_retry_after_is_obeyed_within_reason(site, north, server):
     server.status = 429
     hook = hooked(site, north, server)
     in_two_hours = format_datetime(datetime.now(UTC) + timedelta(hours=2), usegmt=True)
@@ -166,8 +131,8 @@ def test_retry_after_is_obeyed_within_reason(site, north, receiver):
         assert pause / timedelta(minutes=1) == pytest.approx(expected, rel=0.05)
 
 
-def test_after_a_restore_no_id_is_used_again_and_the_secret_needs_its_key(outside, receiver, monkeypatch):
-    server, backup, engine = receiver(), io.BytesIO(), open_engine(outside[0])
+def test_after_a_restore_no_id_is_used_again_and_the_secret_needs_its_key(outside, server, monkeypatch):
+    backup, engine = io.BytesIO(), open_engine(outside[0])
     with Site.open(*outside) as site:  # with no key yet, as before an upgrade
         site.add_members()
         secret = hooked(site, site.operator, server)["secret"]

@@ -1,7 +1,7 @@
 """Answers that are kept, sites from the book, and a sheet that comes a second time."""
 
+from tests.imports.sending import LIST, outcomes, send
 from tests.imports.sheets import DATA, add_sheet, table, text, xlsx
-from tests.imports.test_service import LIST, outcomes, send
 from tests.support.service import at, ok, problem
 
 FIRST, DELETED, CHANGED, UNKNOWN = (

@@ -4,26 +4,15 @@ import json
 import socket
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
-from threading import Thread
 
 import pytest
-import uvicorn
-from typer.testing import CliRunner
 
 from backload.app.core.jobs import PLANNING
-from backload.cli.main import build_app
+from tests.imports.sending import LIST, PATH, outcomes, send
 from tests.imports.sheets import CLEAN, DATA, table, text
+from tests.support.loopback import serving
+from tests.support.processes import invoke
 from tests.support.service import fleet, ok, problem
-
-PATH, LIST = "/v1/imports", "/v1/consignments"
-
-
-def send(client, content=CLEAN, headers=None, **params):
-    return client.request("POST", PATH, content=content, params=params, headers=headers or {})
-
-
-def outcomes(reply):
-    return [(each["reference"], each["outcome"]) for each in reply["consignments"]]
 
 
 def jobs(site):
@@ -32,13 +21,8 @@ def jobs(site):
 
 @pytest.fixture
 def url(site):
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        server = uvicorn.Server(uvicorn.Config(site.http.app, lifespan="off", log_config=None))
-        thread = Thread(target=server.run, args=([listener],))
-        thread.start()
-        yield f"http://127.0.0.1:{listener.getsockname()[1]}"
-        server.should_exit = True
-        thread.join()
+    with serving(site.http.app) as address:
+        yield address
 
 
 def test_only_a_member_imports(site):
@@ -177,9 +161,7 @@ def test_the_command(site, url, tmp_path):
     north = site.member("north")
 
     def run(path, *flags, key=north.key):
-        result = CliRunner().invoke(
-            build_app(), ["import", str(path), "--url", url, *flags], env={"BACKLOAD_KEY": key}
-        )
+        result = invoke("import", path, "--url", url, *flags, BACKLOAD_KEY=key)
         return result.exit_code, result.output
 
     code, output = run(DATA / "orders.xls", "--dry-run")

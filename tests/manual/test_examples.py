@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 from tests.manual.pages import PAGES
-from tests.supervisor.processes import PATIENCE_SECONDS, announced, environment, started
+from tests.support.processes import PATIENCE_SECONDS, announced, environment, started
 
 LEFT_OUT = {
     "README.md",  # its example needs the demo, so tests/supervisor/test_up.py runs it

@@ -5,8 +5,9 @@ from typer.testing import CliRunner
 
 from backload.app.core.database import migrate
 from backload.cli.main import build_app
-from tests.supervisor.processes import alive, announced, client, environment, started, until
+from tests.support.processes import alive, announced, client, environment, started
 from tests.support.service import carrier, ok, order
+from tests.support.waiting import wait_for
 
 
 def test_processes_share_a_port_and_all_that_is_stored_and_one_that_dies_is_replaced(outside, tmp_path):
@@ -21,7 +22,7 @@ def test_processes_share_a_port_and_all_that_is_stored_and_one_that_dies_is_repl
     ) as parent:
         url, key = (announced(parent, log, words) for words in (r"is at (\S+)\n", r"this once: (\S+)\n"))
         children = psutil.Process(parent.pid).children
-        one, other = until(lambda: len(found := children()) == 2 and found)
+        one, other = wait_for(lambda: len(found := children()) == 2 and found)
 
         def connected_past(idle):
             idle.suspend()
@@ -42,8 +43,8 @@ def test_processes_share_a_port_and_all_that_is_stored_and_one_that_dies_is_repl
 
         one.kill()
         ok(client(url, key).get("/v1/carriers"))
-        until(lambda: one not in (found := children()) and len(found) == 2)
+        wait_for(lambda: one not in (found := children()) and len(found) == 2)
         everything = children(recursive=True)
-    until(lambda: not any(map(alive, everything)))
+    wait_for(lambda: not any(map(alive, everything)))
     assert parent.returncode == 0
     assert log.read_text().count("this once") == 1

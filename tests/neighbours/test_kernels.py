@@ -11,7 +11,7 @@ import pytest
 from backload.app.core import kernels
 from tests.support.day import planned
 from tests.support.service import ok, order
-from tests.support.service_worker import wait_for
+from tests.support.waiting import wait_for
 
 
 def break_kernel(monkeypatch, module, function, fault):

@@ -20,7 +20,7 @@ from backload.app.tables.orders import SiteRow
 from backload.workers.planning.job import plan_pool
 from tests.support.day import CHEAP, now_cursor, planned, route_of, told
 from tests.support.service import at, ok, order
-from tests.support.service_worker import wait_for
+from tests.support.waiting import wait_for
 
 EVERYONE = {"groups": [["north", "south", "east"]]}
 

@@ -22,7 +22,7 @@ from backload.cli.main import build_app
 from backload.cli.supervisor.child import Child
 from tests.support.day import planned
 from tests.support.service import OPERATOR_KEY, Client, Site, at, ok, order
-from tests.support.service_worker import wait_for
+from tests.support.waiting import wait_for
 
 
 @contextmanager

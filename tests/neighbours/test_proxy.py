@@ -8,7 +8,7 @@ import yaml
 from fastapi.testclient import TestClient
 
 from backload.app.main import create_app
-from tests.supervisor.processes import ROOT
+from tests.support.processes import ROOT
 
 
 def with_defaults(text):

@@ -17,16 +17,18 @@ from pathlib import Path
 
 import psutil
 import surface
-from recording import PASSWORD, receiver, reply_to
+from recording import PASSWORD, reply_to
 from redis import Redis
 from sqlalchemy import text
 
-from tests.supervisor.processes import BACKLOAD, environment
 from tests.support import service
 from tests.support.day import CHEAP, report, route_of
+from tests.support.loopback import webhook_receiver
+from tests.support.processes import BACKLOAD, environment
 from tests.support.servers import embedded_servers
 from tests.support.service import Client, Site, at, carrier, fleet, ok, order, stop
-from tests.support.service_worker import wait_for, worker
+from tests.support.service_worker import worker
+from tests.support.waiting import wait_for
 
 # A real worker reads the wall clock, so nothing may have happened in its future.
 service.MONDAY = datetime(2026, 3, 2, tzinfo=UTC)
@@ -214,7 +216,7 @@ if __name__ == "__main__":
     record_files(folder)
     with (
         tempfile.TemporaryDirectory() as data,
-        receiver() as hooks,
+        webhook_receiver() as hooks,
         embedded_servers(Path(data)) as servers,
         Site.open(servers.database_url, servers.redis_url) as site,
     ):

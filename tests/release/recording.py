@@ -1,36 +1,10 @@
-"""What both record.py and the tests need: a webhook's receiver, and replies as plain data."""
+"""What both record.py and the tests need: the users' password, and replies as plain data."""
 
 import csv
 import io
 import json
-import threading
-from contextlib import contextmanager
-from http.server import BaseHTTPRequestHandler, HTTPServer
 
 PASSWORD = "a long enough password"
-
-
-class _Receiver(BaseHTTPRequestHandler):
-    def do_POST(self):
-        body = self.rfile.read(int(self.headers["Content-Length"]))
-        self.server.got.append((body, dict(self.headers)))
-        self.send_response(204)
-        self.end_headers()
-
-    def log_message(self, *_):
-        pass
-
-
-@contextmanager
-def receiver():
-    """A server on loopback, with its `url` and the bodies and headers that it has `got`."""
-    with HTTPServer(("127.0.0.1", 0), _Receiver) as server:
-        server.got, server.url = [], f"http://127.0.0.1:{server.server_port}/hook"
-        threading.Thread(target=server.serve_forever, args=[0.02]).start()
-        try:
-            yield server
-        finally:
-            server.shutdown()
 
 
 def reply_to(client, path):

@@ -13,7 +13,7 @@ from backload.cli.main import build_app
 from backload.solver import Budget, Method, Plan, RoadsUnavailable, Scenario, check_plan, replan
 from tests.release import surface
 from tests.release.comparing import Schemas, lost_operations, lost_values
-from tests.supervisor.processes import environment, run
+from tests.support.processes import environment, run
 
 
 def test_the_api_has_all_that_it_had(release, empty):

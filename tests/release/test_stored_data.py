@@ -13,15 +13,17 @@ from typer.testing import CliRunner
 from backload.app.domain.members.offers import OFFERS
 from backload.cli.main import build_app
 from tests.release.comparing import lost_values
-from tests.release.recording import PASSWORD, receiver, reply_to
+from tests.release.recording import PASSWORD, reply_to
 from tests.support.day import report
+from tests.support.loopback import webhook_receiver
 from tests.support.service import MONDAY, Client, Site, ok, order
-from tests.support.service_worker import wait_for, worker
+from tests.support.service_worker import worker
+from tests.support.waiting import wait_for
 
 
 @pytest.fixture
 def hooks():
-    with receiver() as server:
+    with webhook_receiver() as server:
         yield server
 
 
@@ -84,8 +86,12 @@ def test_the_day_goes_on(release, restored, hooks):
     assert site.operator.read(f"/v1/routes/{locked['id']}") == locked
 
     signer = Webhook(release.read("service.json")["webhook"]["secret"])
-    wait_for(lambda: any(signer.verify(*got)["data"]["reference"] == "NEW" for got in hooks.got))
-    assert not any(b"TOO-HEAVY" in body for body, _ in hooks.got), "old events are not sent again"
+    wait_for(
+        lambda: any(
+            signer.verify(body, headers)["data"]["reference"] == "NEW" for _, headers, body in hooks.got
+        )
+    )
+    assert not any(b"TOO-HEAVY" in body for *_, body in hooks.got), "old events are not sent again"
 
     ok(site.http.post("/sign-in", json={"email": "desk@example.com", "password": PASSWORD}), 204)
     assert [each["id"] for each in ok(site.http.get("/v1/carriers"))["items"]] == ["north"]

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 import yaml
 
 from backload.solver.planner import warm_up
-from tests.supervisor.processes import (
+from tests.support.processes import (
     ROOT,
     announced,
     check_exports,
@@ -16,8 +16,8 @@ from tests.supervisor.processes import (
     invoke,
     run,
     started,
-    until,
 )
+from tests.support.waiting import wait_for
 
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
 
@@ -39,7 +39,7 @@ def test_the_parts_take_a_replayed_scenario_and_plan_it(outside, tmp_path):
             check = [
                 w.replace("http://127.0.0.1:8000", url) for w in SERVICES[name]["healthcheck"]["test"][2:]
             ]
-            until(lambda check=check: subprocess.run([sys.executable, *check], env=env).returncode == 0)
+            wait_for(lambda check=check: subprocess.run([sys.executable, *check], env=env).returncode == 0)
 
         replay = ("replay", ROOT / "tests/data/tiny.json", "--url", url, "--clients", "4", "--key")
         assert "answered 401" in invoke(*replay, "wrong").stderr

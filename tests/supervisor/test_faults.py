@@ -4,7 +4,7 @@ import re
 import subprocess
 import sys
 
-from tests.supervisor.processes import ROOT
+from tests.support.processes import ROOT
 
 
 def test_nothing_is_lost_whatever_breaks():

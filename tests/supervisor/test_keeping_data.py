@@ -11,7 +11,7 @@ from alembic.script import ScriptDirectory
 from sqlalchemy import NullPool, create_engine, inspect, make_url, text
 
 from backload.app.core.database import MIGRATIONS, alembic_config, known_schemas, migrate
-from tests.supervisor.processes import ROOT, environment, invoke, run
+from tests.support.processes import ROOT, environment, invoke, run
 from tests.support.servers import embedded_servers
 from tests.support.service import MONDAY, Site, ok, order
 

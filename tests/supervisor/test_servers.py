@@ -9,8 +9,9 @@ from sqlalchemy import NullPool, create_engine, text
 
 from backload.cli.supervisor import postgres
 from backload.cli.supervisor.errors import StartError
-from tests.supervisor.processes import alive, until
+from tests.support.processes import alive
 from tests.support.servers import embedded_servers
+from tests.support.waiting import wait_for
 
 HOLD_SERVERS = """
 import pathlib, sys
@@ -86,7 +87,7 @@ def test_a_killed_parent_leaves_no_orphan_and_can_start_again_at_once(data_dir):
         parent.kill()
     with embedded_servers(data_dir) as servers:
         assert sql(servers, "SELECT count(*) FROM kept") == 1
-    until(lambda: not any(map(alive, children)))
+    wait_for(lambda: not any(map(alive, children)))
     assert not abandoned.exists()
 
 

@@ -19,7 +19,7 @@ from backload.cli.supervisor.child import Child
 from backload.cli.supervisor.errors import StartError
 from backload.cli.supervisor.folders import claim_for_demo
 from backload.cli.supervisor.watch import Watched
-from tests.supervisor.processes import (
+from tests.support.processes import (
     ROOT,
     alive,
     announced,
@@ -28,9 +28,9 @@ from tests.supervisor.processes import (
     environment,
     run,
     started,
-    until,
 )
 from tests.support.service import Site, order
+from tests.support.waiting import wait_for
 
 
 @contextmanager
@@ -112,7 +112,7 @@ def test_ctrl_c_stops_everything_and_the_next_start_finds_the_data_and_revives_i
     family = psutil.Process(demo.process.pid).children(recursive=True)
     demo.process.send_signal(signal.SIGINT)
     assert demo.process.wait(60) == 0
-    until(lambda: not any(map(alive, family)), seconds=5)
+    wait_for(lambda: not any(map(alive, family)))
     assert "Traceback" not in demo.log.read_text()
     with demo_in(home) as again:
         assert (again.key, listed(again)[0]["id"]) == (demo.key, first["id"])
@@ -128,20 +128,20 @@ def every_child_that_is_killed_comes_back_and_planning_goes_on(demo):
         child.kill()
     body = json.loads((ROOT / "tests/data/tiny.json").read_text())["consignments"][0]
     body |= {"carrier": "bristol", "reference": "AFTER"}
-    until(lambda: not any(map(alive, children)))
-    until(lambda: demo.http.post("/v1/consignments", json=body).is_success)
-    until(lambda: any(found["status"] != "received" for found in listed(demo, reference="AFTER")))
+    wait_for(lambda: not any(map(alive, children)))
+    wait_for(lambda: demo.http.post("/v1/consignments", json=body).is_success)
+    wait_for(lambda: any(found["status"] != "received" for found in listed(demo, reference="AFTER")))
     assert len(list(filter(alive, supervisor.children()))) == 5
 
 
 def test_ctrl_c_during_the_first_start_leaves_nothing_running(tmp_path):
     log = tmp_path / "log"
     with started("up", "--data", tmp_path / "data", "--port", "0", env=environment(), log=log) as process:
-        until((tmp_path / "data" / "postgres.log").exists)
+        wait_for((tmp_path / "data" / "postgres.log").exists)
         family = psutil.Process(process.pid).children(recursive=True)
         process.send_signal(signal.SIGINT)
         assert process.wait(60) == 0
-    until(lambda: not any(map(alive, family)), seconds=5)
+    wait_for(lambda: not any(map(alive, family)))
     assert log.read_text().endswith("Stopped.\n")
 
 

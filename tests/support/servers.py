@@ -5,6 +5,9 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from redis import Redis
+from sqlalchemy import NullPool, create_engine, make_url, text
+
 from backload.cli.supervisor.folders import held, run_folder
 from backload.cli.supervisor.postgres import Postgres
 from backload.cli.supervisor.server import Server, running
@@ -23,6 +26,20 @@ class Servers:
     @property
     def redis_url(self) -> str:
         return self.valkey.url
+
+    def execute(self, *statements: str) -> None:
+        engine = create_engine(self.database_url, poolclass=NullPool, isolation_level="AUTOCOMMIT")
+        with engine.connect() as connection:
+            for statement in statements:
+                connection.execute(text(statement))
+
+    def apart(self, number: int) -> tuple[str, str]:
+        """The URLs of a database and a Redis with this number, from 1 to 14. Both are emptied."""
+        name, redis_url = f"apart_{number}", f"{self.redis_url}?db={number}"
+        self.execute(f"DROP DATABASE IF EXISTS {name} WITH (FORCE)", f"CREATE DATABASE {name}")
+        with Redis.from_url(redis_url) as redis:
+            redis.flushdb()
+        return str(make_url(self.database_url).set(drivername="postgresql", database=name)), redis_url
 
 
 @contextmanager

@@ -2,7 +2,6 @@
 
 import os
 import sys
-import time
 from contextlib import contextmanager
 
 from backload.cli.supervisor.child import Child
@@ -26,12 +25,3 @@ def worker(database_url, redis_url, **settings):
         yield child
     finally:
         child.stop()
-
-
-def wait_for(condition, seconds=120):
-    """The limit only stops a broken test from hanging."""
-    ends = time.monotonic() + seconds
-    while not (result := condition()):
-        assert time.monotonic() < ends, "gave up waiting"
-        time.sleep(0.05)
-    return result

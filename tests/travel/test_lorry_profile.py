@@ -14,8 +14,8 @@ import pytest
 
 from backload.solver.model import Osrm, Point
 from backload.solver.travel import roads_for, warning_about
-from tests.supervisor.processes import ROOT
 from tests.support.osrm import OSRM, PROFILES, RealOsrm, build_for_a_car
+from tests.support.processes import ROOT
 from tests.support.service import carrier, ok, order
 
 CLOSED = {

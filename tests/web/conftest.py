@@ -16,7 +16,7 @@ def browser():
 
 @pytest.fixture(scope="package")
 def _cooperative(servers, tmp_path_factory):
-    with Installation.open(servers, 5, tmp_path_factory.mktemp("cooperative")) as site:
+    with Installation.open(servers, 2, tmp_path_factory.mktemp("cooperative")) as site:
         for name in ("north", "south"):
             ok(site.operator.post("/v1/carriers", carrier(name, vehicles=4)), 201)
         yield site

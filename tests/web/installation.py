@@ -1,23 +1,20 @@
 """The whole service on loopback: the API in a thread, a real worker, and a clock that can be put on."""
 
 import os
-import socket
 import sys
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime, timedelta
-from threading import Thread
 
 import httpx
-import uvicorn
-from redis import Redis
-from sqlalchemy import NullPool, create_engine, make_url, text
 
 from backload.app.core.database import migrate
 from backload.app.core.settings import Settings
 from backload.app.main import create_app
 from backload.cli.supervisor.child import Child
+from tests.support.loopback import serving
+from tests.support.processes import PATIENCE_SECONDS
 from tests.support.service import OPERATOR_KEY, Client, ok
-from tests.support.service_worker import wait_for
+from tests.support.waiting import wait_for
 
 FIRST_MORNING = datetime(2027, 4, 6, 5, tzinfo=UTC)  # 06:00 on a Tuesday in British Summer Time
 PASSWORD = "a long enough password"
@@ -89,34 +86,22 @@ class Installation:
         settings = _settings_apart(servers, number)
         env = os.environ | {f"BACKLOAD_{name.upper()}": str(value) for name, value in settings.items()}
         worker = Child("worker", [sys.executable, "-c", _WORKER, str(folder / "clock")], env=env)
-        worker.start()
-        app = create_app(Settings(**settings), site.now)
-        server = uvicorn.Server(uvicorn.Config(app, log_config=None, timeout_graceful_shutdown=1))
-        with socket.create_server(("127.0.0.1", 0)) as listener:
-            site.url, site.runtime = f"http://127.0.0.1:{listener.getsockname()[1]}", app.state.runtime
-            thread = Thread(target=server.run, args=([listener],), daemon=True)
-            thread.start()
-            try:
-                with httpx.Client(base_url=site.url, trust_env=False, timeout=120) as http:
-                    site.operator = Client(http, OPERATOR_KEY)
-                    wait_for(lambda: not worker.running or http.get("/readyz").is_success, 600)
-                    assert worker.running, "the worker could not start"
-                    yield site
-            finally:
-                server.should_exit = True
-                worker.stop()
-                thread.join()
+        with ExitStack() as stack:
+            worker.start()
+            stack.callback(worker.stop)
+            app = create_app(Settings(**settings), site.now)
+            site.url, site.runtime = stack.enter_context(serving(app, lifespan="on")), app.state.runtime
+            stack.callback(worker.ask_to_stop)  # so that the two stop side by side
+            http = stack.enter_context(httpx.Client(base_url=site.url, trust_env=False, timeout=120))
+            site.operator = Client(http, OPERATOR_KEY)
+            wait_for(lambda: not worker.running or http.get("/readyz").is_success, PATIENCE_SECONDS)
+            assert worker.running, "the worker could not start"
+            yield site
 
 
 def _settings_apart(servers, number):
     """A database and a Redis that no other test uses."""
-    engine = create_engine(servers.database_url, poolclass=NullPool, isolation_level="AUTOCOMMIT")
-    with engine.connect() as connection:
-        connection.execute(text(f"DROP DATABASE IF EXISTS console_{number} WITH (FORCE)"))
-        connection.execute(text(f"CREATE DATABASE console_{number}"))
-    database_url = str(make_url(servers.database_url).set(database=f"console_{number}"))
-    redis_url = f"{servers.redis_url}?db={number}"
-    Redis.from_url(redis_url).flushdb()
+    database_url, redis_url = servers.apart(number)
     migrate(database_url)
     return {
         "database_url": database_url,

@@ -1,5 +1,7 @@
 """What a person does at a page."""
 
+from playwright.sync_api import expect
+
 HOSTILE = '<img src=x onerror="alert(1)"><b>&amp;'
 
 
@@ -10,6 +12,13 @@ def press(within, name):
 def fill(within, values):
     for label, value in values.items():
         within.get_by_label(label, exact=True).fill(value)
+
+
+def board_of(window):
+    """Opens the board. Returns the page and its lanes."""
+    window.page.goto("/")
+    expect(window.page.locator("#live")).to_have_text("Live")
+    return window.page, window.page.get_by_role("listbox", name="Routes").get_by_role("option")
 
 
 def fill_drop(page, site, number, postcode, pallets):

@@ -1,34 +1,18 @@
 """Every page that the walk of routes knows, at a desk and on a phone."""
 
-import socket
-from contextlib import contextmanager
-from threading import Thread
 from urllib.parse import urlencode
 
-import uvicorn
 from playwright.sync_api import expect
 
 from tests.access.routes import ROUTES
 from tests.access.world import build_world, filled
+from tests.support.loopback import serving
 from tests.web.axe import serious_faults
 from tests.web.browser import Window
 
 PHONE = {"width": 360, "height": 740}
 SKIPPED = {"/docs"}  # Swagger UI's own page
 BOARDS = ("/board?route={route_id}&load={order_id}", "/board?route={broken_id}", "/board?span=week")
-
-
-@contextmanager
-def serving(site):
-    """The test's own application, on a port that Chromium can reach."""
-    config = uvicorn.Config(site.http.app, log_config=None, lifespan="off", timeout_graceful_shutdown=1)
-    server = uvicorn.Server(config)
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        thread = Thread(target=server.run, args=([listener],), daemon=True)
-        thread.start()
-        yield f"http://127.0.0.1:{listener.getsockname()[1]}"
-        server.should_exit = True
-        thread.join()
 
 
 def pages(site, world):
@@ -53,7 +37,7 @@ def test_axe_finds_no_serious_fault_and_nothing_overflows_a_phone(site, browser)
     world, faults = build_world(site), {}
     found = sorted(pages(site, world))
     assert len(found) > 30
-    with serving(site) as url:
+    with serving(site.http.app) as url:
         window = Window(browser, url)
         page, desk = window.page, window.page.viewport_size
         for role, address in found:

@@ -8,8 +8,7 @@ from playwright.sync_api import expect
 
 from tests.support.crews import crewed, driver
 from tests.support.service import carrier, ok
-from tests.web.steps import fill, press
-from tests.web.test_dispatcher import board_of
+from tests.web.steps import board_of, fill, press
 
 
 @pytest.fixture

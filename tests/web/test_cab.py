@@ -21,7 +21,7 @@ NO_SIGNAL = "net::ERR_"
 
 @pytest.fixture
 def site(servers, tmp_path):
-    with Installation.open(servers, 9, tmp_path) as made:
+    with Installation.open(servers, 3, tmp_path) as made:
         crews = crewed("north", "x", [driver("a", name="Day driver 1")])
         ok(made.operator.post("/v1/carriers", crews), 201)
         yield made

@@ -4,13 +4,7 @@ from datetime import timedelta
 from playwright.sync_api import expect
 
 from tests.support.service import ok
-from tests.web.steps import HOSTILE, fill, press
-
-
-def board_of(window):
-    window.page.goto("/")
-    expect(window.page.locator("#live")).to_have_text("Live")
-    return window.page, window.page.get_by_role("listbox", name="Routes").get_by_role("option")
+from tests.web.steps import HOSTILE, board_of, fill, press
 
 
 def test_orders_appear_on_an_open_board_which_keeps_its_choice(office, signed_in):

@@ -13,7 +13,7 @@ from tests.web.steps import fill, fill_order, press
 
 @pytest.fixture
 def new_installation(servers, tmp_path):
-    with Installation.open(servers, 6, tmp_path) as site:
+    with Installation.open(servers, 3, tmp_path) as site:
         yield site
 
 

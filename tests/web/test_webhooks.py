@@ -1,12 +1,18 @@
+import pytest
 from playwright.sync_api import expect
 
-from tests.day.test_webhooks import receiver  # noqa: F401
-from tests.support.service_worker import wait_for
+from tests.support.loopback import webhook_receiver
+from tests.support.waiting import wait_for
 from tests.web.steps import fill, press
 
 
-def test_a_webhook_is_added_switched_on_again_and_removed(office, signed_in, receiver):  # noqa: F811
-    server = receiver()
+@pytest.fixture
+def server():
+    with webhook_receiver() as running:
+        yield running
+
+
+def test_a_webhook_is_added_switched_on_again_and_removed(office, signed_in, server):
     server.status = 410
     operator = signed_in("operator").page
     operator.goto("/webhooks")

@@ -13,7 +13,7 @@ from backload.workers.planning.isolation import isolated
 from backload.workers.planning.job import plan_pool
 from tests.support.day import planned, route_of
 from tests.support.service import at, ok, order
-from tests.support.service_worker import wait_for
+from tests.support.waiting import wait_for
 
 
 def meanwhile(action, *, searching=False):

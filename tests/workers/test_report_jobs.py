@@ -5,7 +5,8 @@ import psutil
 from sqlalchemy import text
 
 from tests.support.service import order
-from tests.support.service_worker import wait_for, worker
+from tests.support.service_worker import worker
+from tests.support.waiting import wait_for
 
 PATH = "/v1/reports/reallocation"
 BLOCKED = "SELECT count(*) FROM pg_locks WHERE NOT granted"

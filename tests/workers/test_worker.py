@@ -4,7 +4,8 @@ from datetime import UTC, datetime
 
 from tests.support.servers import embedded_servers
 from tests.support.service import MONDAY, Site, order, problem
-from tests.support.service_worker import wait_for, worker
+from tests.support.service_worker import worker
+from tests.support.waiting import wait_for
 
 
 def test_a_worker_plans_through_the_loss_of_redis_and_of_postgres(tmp_path):

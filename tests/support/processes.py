@@ -4,7 +4,6 @@ import os
 import re
 import subprocess
 import sys
-import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -13,16 +12,21 @@ import psutil
 from typer.testing import CliRunner
 
 from backload.cli.main import build_app
+from tests.support.waiting import wait_for
 
-ROOT = Path(__file__).parent.parent.parent
+ROOT = Path(__file__).parents[2]
 BACKLOAD = [sys.executable, "-m", "backload"]
 PATIENCE_SECONDS = 300  # the kernels may have to be compiled
 
 
 def environment(**variables):
-    ours = {name: value for name, value in os.environ.items() if not name.startswith("BACKLOAD_")}
-    cache = {name: value for name, value in os.environ.items() if name == "BACKLOAD_CACHE_DIR"}
-    return ours | cache | {"BACKLOAD_IMPROVE_SECONDS": "0.1", "BACKLOAD_QUIET_SECONDS": "0"} | variables
+    """Ours, without any setting that the developer's shell may hold, and with short searches."""
+    ours = {
+        name: value
+        for name, value in os.environ.items()
+        if not name.startswith("BACKLOAD_") or name == "BACKLOAD_CACHE_DIR"
+    }
+    return ours | {"BACKLOAD_IMPROVE_SECONDS": "0.1", "BACKLOAD_QUIET_SECONDS": "0"} | variables
 
 
 def run(*words, env):
@@ -42,24 +46,20 @@ def started(*words, env, log):
         process.wait(60)
 
 
-def until(condition, seconds=60):
-    deadline = time.monotonic() + seconds
-    while not (found := condition()):
-        assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.1)
-    return found
-
-
 def announced(process, log, pattern):
+    """Waits for the pattern to appear in the log, and returns its first group."""
+
     def look():
         assert process.poll() is None, log.read_text()
         return re.search(pattern, log.read_text())
 
-    return until(look, PATIENCE_SECONDS)[1]
+    return wait_for(look, PATIENCE_SECONDS)[1]
 
 
 def client(url, key):
-    return httpx.Client(base_url=url, headers={"Authorization": f"Bearer {key}"}, timeout=60, trust_env=False)
+    # It drops an idle connection well before the API would, so that the two never cross.
+    limits, headers = httpx.Limits(keepalive_expiry=3), {"Authorization": f"Bearer {key}"}
+    return httpx.Client(base_url=url, headers=headers, limits=limits, timeout=60, trust_env=False)
 
 
 def alive(process):
