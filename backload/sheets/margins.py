@@ -95,7 +95,7 @@ def add_remarks(
         above = [by_number[runs[at - 1][-1]]] if at else []
         below = [by_number[each] for each in runs[at + 1]] if at + 1 < len(runs) else []
         for number, text in ((number, line_of(sheet.rows[number])) for number in run):
-            if standing_of(text) and not re.search("[0-9]", text):
+            if (below or number < table.row) and standing_of(text) and not re.search("[0-9]", text):
                 continue  # such a heading is obeyed
             if number < table.row or not below:
                 add(f"Row {number}", text, rows, is_title=number < table.row)

@@ -92,3 +92,8 @@ def test_the_next_days_title_does_not_have_a_question_put_again(title):
 
     kept = kept_from(sheet("01/03/2027"), {"collection": "depot"})
     assert asked(sheet("02/03/2027"), kept_answers=kept) == []
+
+
+@pytest.mark.parametrize("words", ["CANCELLED", "On hold"])
+def test_a_status_below_the_last_job_heads_nothing_and_so_is_a_question(words):
+    assert asked(text([*table({}), [words]])) == [f"differs:{words.lower()}"]
