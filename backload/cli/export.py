@@ -10,7 +10,8 @@ from backload.cli.errors import fail
 from backload.cli.files import write_text
 from backload.cli.service_options import OperatorKey, Url, operator_key
 
-FILES = {"/v1/plan": "plan.json", "/v1/scenario": "scenario.json", "/v1/history": "history.jsonl"}
+HISTORY = "history.jsonl"
+FILES = {"/v1/plan": "plan.json", "/v1/scenario": "scenario.json", "/v1/history": HISTORY}
 TIMEOUT_SECONDS = 600
 
 
@@ -25,6 +26,7 @@ def command(
     """Save one version of a running service's plan, with its scenario and history.
 
     With a period, they hold the routes that leave in it, their orders, and the versions published in it.
+    If retention has deleted those versions, it saves the other two files and exits 1.
     """
     from backload.cli.client.service import Service, ServiceError, refusal
 
@@ -34,6 +36,9 @@ def command(
         with Service(url, operator_key(key), TIMEOUT_SECONDS) as service:
             for path, name in FILES.items():
                 reply = service.send("GET", f"{path}?{urlencode(query)}")
+                if reply.status_code == 410 and name == HISTORY:
+                    typer.echo(f"There is no {HISTORY}: GET {path} answered {refusal(reply)}", err=True)
+                    continue
                 if not (reply.is_success and "Backload-Version" in reply.headers):
                     fail(f"GET {path} answered {refusal(reply)}")
                 query["version"], texts[name] = reply.headers["Backload-Version"], reply.text
@@ -41,8 +46,12 @@ def command(
         fail(str(error))
     try:
         out.mkdir(parents=True, exist_ok=True)
+        if HISTORY not in texts:  # an earlier export's would be taken for this plan's
+            (out / HISTORY).unlink(missing_ok=True)
     except OSError as error:
-        fail(f"Cannot make the folder {out}: {error.strerror}.")
+        fail(f"Cannot write in the folder {out}: {error.strerror}.")
     for name, text in texts.items():
         write_text(out / name, text)
     typer.echo(f"Saved version {query['version']} in {out}: {', '.join(texts)}.")
+    if HISTORY not in texts:
+        raise typer.Exit(1)

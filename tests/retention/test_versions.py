@@ -10,7 +10,9 @@ from backload.app.domain.access.caller import SYSTEM
 from backload.app.domain.dispatch.gone import find_gone
 from backload.app.domain.plans.history import Span, history_lines
 from tests.support.day import planned, report, route_of
-from tests.support.service import Site, at, ok, order, problem
+from tests.support.loopback import serving
+from tests.support.processes import invoke
+from tests.support.service import OPERATOR_KEY, Site, at, ok, order, problem
 from tests.support.settlement import NEXT_WEEK, PATH, WEEK, close, settled, trade
 
 BODIES = "SELECT count(body) FROM route_versions"
@@ -78,6 +80,21 @@ def test_only_replaced_routes_go_and_the_rest_reads_as_before(worked, prune):
     assert site.operator.faults() == []
     with pytest.raises(RuntimeError, match="being read"):
         list(history_lines(site.runtime, Span(1, first)))
+
+
+def test_the_command_saves_an_old_period_without_the_history_that_has_gone(worked, prune, tmp_path):
+    worked.clock.now = at(0, 20)
+    with serving(worked.http.app) as url:
+        export = ("export", "--url", url, "--key", OPERATOR_KEY, "--out", tmp_path)
+        week = ("--from", WEEK["from"], "--to", WEEK["to"])
+        assert invoke(*export, *week).exit_code == 0
+        plan = (tmp_path / "plan.json").read_text()
+        prune(version_days=7)
+        saved = invoke(*export, *week)
+        assert invoke(*export, "--version", 1).exit_code == 2
+    assert (saved.exit_code, "retention" in saved.stderr) == (1, True)
+    assert sorted(file.name for file in tmp_path.iterdir()) == ["plan.json", "scenario.json"]
+    assert (tmp_path / "plan.json").read_text() == plan
 
 
 @pytest.mark.parametrize("days", [None, 7])
