@@ -34,7 +34,8 @@ from backload.app.core.settings import Settings
 from backload.app.domain.access.caller import SYSTEM
 from backload.app.domain.cab.images import clean_image
 from backload.app.domain.cab.links import Cab
-from backload.app.domain.cab.reports import CabReport, take_report
+from backload.app.domain.cab.reports import take_report
+from backload.app.domain.cab.schemas import CabReport
 from backload.app.domain.cab.upkeep import POSITIONS_AT_A_TIME, keep_up
 from backload.app.domain.cab.work import Call, runs_of
 from backload.app.domain.members.carriers import add_carrier
@@ -135,7 +136,9 @@ class Drivers:
     def _send(self, cab: Cab, report: dict) -> None:
         try:
             with self._runtime.transaction() as tx:
-                take_report(tx, cab, _REPORT.validate_python({"id": uuid4(), "sent_at": tx.now} | report))
+                body = {"id": uuid4(), "sent_at": tx.now} | report
+                if refusal := take_report(tx, cab, _REPORT.validate_python(body)):
+                    raise refusal
             self.counts["photographs" if report["type"] == "photo" else "reports"] += 1
         except RequestError:
             self.counts["refused"] += 1

@@ -53,6 +53,8 @@ def test_positions_are_kept_as_the_operator_says_or_else_as_the_server_is_set(si
     _, phone = delivered(site)
     phone.tell("position", at=at(9), fix={"lat": 53.9, "lon": -1.0, "accuracy": 10})
     prune(position_days=days)
+    for page in (site.operator.get("/lorries/x"), site.stranger.get(phone.link)):
+        assert f"kept for {kept_for} days" in page.text
     for hours, left in ((8, 1), (10, 0)):
         site.clock.now = at(hours, 1 + kept_for)
         with site.runtime.transaction() as tx:

@@ -3,7 +3,7 @@
 from datetime import datetime
 from uuid import UUID
 
-from sqlalchemy import ForeignKey, Identity, Index, LargeBinary
+from sqlalchemy import ForeignKey, Identity, Index, LargeBinary, false
 from sqlalchemy.orm import Mapped, mapped_column
 
 from backload.app.core.database import Base, Json
@@ -37,6 +37,8 @@ class ProofRow(Base):
     consignment_id: Mapped[UUID] = mapped_column(ForeignKey("consignments.id"), index=True)
     stop: Mapped[int]
     """The pickup is 0."""
+    is_former_stop: Mapped[bool] = mapped_column(server_default=false())
+    """The load no longer had that stop when the proof came, so `stop` is the number that it once had."""
     carrier_id: Mapped[str] = mapped_column(ForeignKey("carriers.id"))
     """The haulier."""
     at: Mapped[datetime]

@@ -26,8 +26,9 @@ AlertKind = Literal[
     "refused",
     "short",
     "rebooked",
+    "driver_report",
 ]
-INCIDENT_ALERTS: tuple[AlertKind, ...] = ("breakdown", "refused", "short", "rebooked")
+INCIDENT_ALERTS: tuple[AlertKind, ...] = ("breakdown", "refused", "short", "rebooked", "driver_report")
 """These come from reports, so no plan resolves them."""
 CREW_ALERTS: tuple[AlertKind, ...] = ("double_booking", "crew_absent")
 """These depend on more than the route that they name."""

@@ -37,7 +37,7 @@ def driver_day(tx: Transaction, cab: Cab) -> DriverDay:
         shown += [run for run in runs if not run.firm][:1]
     calls = [call for run in shown for call in run.calls]
     on_these = is_among(ProofRow.consignment_id, {call.consignment for call in calls})
-    proofs = select(ProofRow.consignment_id, ProofRow.stop).where(on_these)
+    proofs = select(ProofRow.consignment_id, ProofRow.stop).where(on_these, ~ProofRow.is_former_stop)
     proved = {tuple(found) for found in tx.session.execute(proofs)}
     for call in calls:
         call.has_proof = (call.consignment, call.drop or 0) in proved

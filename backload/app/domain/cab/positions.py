@@ -123,9 +123,12 @@ def record_position(tx: Transaction, carrier_id: str, lorry_id: str, at: datetim
         log.info("A position moved no times: %s", error)
 
 
+def days_kept(tx: Transaction) -> int:
+    return tx.session.scalar(select(RetentionRow.position_days)) or tx.runtime.settings.position_days
+
+
 def kept_since(tx: Transaction) -> datetime:
-    chosen = tx.session.scalar(select(RetentionRow.position_days))
-    return tx.now - timedelta(days=chosen or tx.runtime.settings.position_days)
+    return tx.now - timedelta(days=days_kept(tx))
 
 
 def _route_at(tx: Transaction, lorry_id: str, at: datetime) -> RouteRow | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import datetime
+from typing import NamedTuple
 from uuid import UUID, uuid4
 
 from pydantic import BaseModel, Field
@@ -44,6 +45,7 @@ class ProofView(BaseModel):
     id: UUID
     consignment: UUID = Field(description="The load, or the leg that took it on.")
     drop: int | None = Field(description="Null for the pickup.")
+    is_former_stop: bool = Field(description="The load was rebooked or amended before the proof came.")
     at: datetime
     place: str
     signed_by: str | None
@@ -54,20 +56,35 @@ class ProofView(BaseModel):
     photos_deleted: int = Field(description="How many more it had, before retention deleted them.")
 
 
-def add_proof(
-    tx: Transaction, cab: Cab, run: Run, call: Call, proof_id: UUID, at: datetime, signing: Signing
+class ProvedStop(NamedTuple):
+    """As the columns of `ProofRow`."""
+
+    consignment_id: UUID
+    stop: int
+    place: str
+    is_former_stop: bool = False
+
+
+def store_proof(
+    tx: Transaction, cab: Cab, proved: ProvedStop, proof_id: UUID, at: datetime, signing: Signing
 ) -> None:
-    stop, load = call.drop or 0, tx.session.get_one(ConsignmentRow, call.consignment)
-    earlier = select(func.count()).select_from(ProofRow).filter_by(consignment_id=load.id, stop=stop)
-    if (tx.session.scalar(earlier) or 0) >= MAX_PROOFS:
+    same = {name: value for name, value in proved._asdict().items() if name != "place"}
+    if (tx.session.scalar(select(func.count()).select_from(ProofRow).filter_by(**same)) or 0) >= MAX_PROOFS:
         raise RequestError(409, f"This stop already has {MAX_PROOFS} proofs. Ring the office.")
-    place = ", ".join(filter(None, (call.address, str(call.location))))
-    where = {"consignment_id": load.id, "stop": stop, "carrier_id": cab.carrier_id, "place": place}
-    tx.session.add(ProofRow(id=proof_id, at=at, **where, **signing.model_dump(exclude={"signature"})))
+    signed = signing.model_dump(exclude={"signature"})
+    tx.session.add(ProofRow(id=proof_id, at=at, carrier_id=cab.carrier_id, **proved._asdict(), **signed))
     tx.session.flush()
     if signing.signature:
         content = clean_image(signing.signature, "signature")
         tx.session.add(ProofImageRow(id=uuid4(), proof_id=proof_id, is_signature=True, content=content))
+
+
+def add_proof(
+    tx: Transaction, cab: Cab, run: Run, call: Call, proof_id: UUID, at: datetime, signing: Signing
+) -> None:
+    stop, load = call.drop or 0, tx.session.get_one(ConsignmentRow, call.consignment)
+    place = ", ".join(filter(None, (call.address, str(call.location))))
+    store_proof(tx, cab, ProvedStop(load.id, stop, place), proof_id, at, signing)
     record_action(tx, cab.caller, "proof", cab.carrier_id, route=run.route, consignment=load.id)
     remarks = ["Damage is noted on the proof."] if signing.damage else []
     if signing.pallets not in (None, call.pallets) and call.pallets:
@@ -106,6 +123,7 @@ def list_proofs(tx: Transaction, caller: Caller, consignment_id: str) -> list[Pr
             id=row.id,
             consignment=row.consignment_id,
             drop=row.stop or None,
+            is_former_stop=row.is_former_stop,
             at=row.at,
             place=row.place,
             signed_by=row.signed_by,
@@ -134,7 +152,8 @@ def proof_document(tx: Transaction, caller: Caller, consignment_id: str) -> tupl
     proofs = [
         proof
         for proof in list_proofs(tx, caller, consignment_id)
-        if proof.drop not in yard_drops(tx.session.get_one(ConsignmentRow, proof.consignment))
+        if proof.is_former_stop
+        or proof.drop not in yard_drops(tx.session.get_one(ConsignmentRow, proof.consignment))
     ]
     if not proofs:
         raise RequestError(409, "No proof has come from the driver yet.")
@@ -157,13 +176,16 @@ def _blocks(tx: Transaction, proof: ProofView) -> Iterator[pdf.Block]:
     troubles = [e for e in incidents_of(row) if e.type in ("refused", "short") and e.drop == proof.drop]
     refused = sum(each.pallets for each in troubles if each.type == "refused")  # no longer in the drop
     goods = load.deliveries[proof.drop - 1 : proof.drop] if proof.drop else load.deliveries
+    booked = f"{sum(drop.pallets for drop in goods) + refused:g}"
+    if proof.is_former_stop:  # its number may now be another drop's
+        booked, troubles = "", []
     local = proof.at.astimezone(load_setup(tx).zone)
     yield pdf.Heading("Delivery" if proof.drop else "Collection")
     yield _facts(
         {
             "Place": proof.place,
             "Time": f"{local:%a} {local.day} {local:%b %Y, %H:%M %Z}",
-            "Pallets booked": f"{sum(drop.pallets for drop in goods) + refused:g}",
+            "Pallets booked": booked,
             "Not delivered": "; ".join(map(trouble_in_words, troubles)),
             "Pallets counted": "Not counted" if proof.pallets is None else f"{proof.pallets:g}",
             "Damage": proof.damage or "None noted",

@@ -1,13 +1,12 @@
-"""What a driver's phone sends. Each report has an id, so it takes effect once however often it is sent."""
+"""Taking a phone's reports. Each has an id, so it takes effect once however often it is sent."""
 
+import logging
 from datetime import datetime, timedelta
-from typing import Annotated, Literal
-from uuid import UUID
 
-from pydantic import Field
+from sqlalchemy import delete, exc
 from sqlalchemy.dialects.postgresql import insert
 
-from backload.app.core.errors import RequestError
+from backload.app.core.errors import Overtaken, RequestError
 from backload.app.core.runtime import Transaction
 from backload.app.domain.access.audit import record_action
 from backload.app.domain.cab.links import Cab
@@ -19,8 +18,21 @@ from backload.app.domain.cab.overtaken import (
 )
 from backload.app.domain.cab.page import confirm, forget_load
 from backload.app.domain.cab.positions import FRESH, Fix, latest_positions, record_position
-from backload.app.domain.cab.proofs import Signing, add_photo, add_proof
+from backload.app.domain.cab.proofs import add_photo, add_proof
+from backload.app.domain.cab.schemas import (
+    CabReport,
+    CallReport,
+    Confirmed,
+    CountedReport,
+    Delayed,
+    Photo,
+    Position,
+    Proof,
+    Tap,
+    Trouble,
+)
 from backload.app.domain.cab.timing import due_at, last_reported
+from backload.app.domain.cab.unapplied import hand_to_the_office, withdraw_alerts
 from backload.app.domain.cab.work import Call, Run, runs_of
 from backload.app.domain.dispatch.breakdowns import (
     Breakdown,
@@ -41,75 +53,62 @@ from backload.app.domain.plans.routes import route_to_change
 from backload.app.tables.cab import ReceiptRow
 from backload.solver.doubts import doubt_about
 from backload.solver.model import Location, Route
-from backload.solver.model.fields import MAX_MINUTES, Instant, Model, Name, Notes, Pallets, PositiveMinutes
+from backload.solver.model.fields import MAX_MINUTES
+from backload.solver.travel import LegsNotStored, RoadsUnavailable
+
+log = logging.getLogger(__name__)
 
 _JUST_NOW = timedelta(minutes=10)
+_PASSING = (exc.OperationalError, exc.InterfaceError, Overtaken, LegsNotStored, RoadsUnavailable)
+_GONE = "This stop is no longer in your work. Ring the office."
 
 
-class Report(Model):
-    id: UUID
-    at: Instant = Field(description="When it happened, by the phone's clock.")
-    sent_at: Instant = Field(description="The phone's clock now, which shows how wrong that clock is.")
-
-
-class Confirmed(Report):
-    type: Literal["confirmed"]
-    edition: Name
-
-
-class AtACall(Report):
-    call: Name = Field(description="The key of the call that the driver is at, or is heading for.")
-
-
-class Tap(AtACall):
-    type: Literal["arrived", "done", "break"]
-
-
-class Delayed(AtACall):
-    type: Literal["delayed"]
-    minutes: PositiveMinutes
-
-
-class Trouble(AtACall):
-    type: Literal["refused", "short", "failed_pickup", "breakdown", "repaired"]
-    pallets: Pallets | None = Field(None, description="How many were refused or missing. Left out, all.")
-    note: Notes | None = None
-    fix: Fix | None = Field(None, description="Where a broken-down lorry stands.")
-
-
-class Proof(AtACall):
-    type: Literal["proof"]
-    signing: Signing
-
-
-class Photo(Report):
-    type: Literal["photo"]
-    proof: UUID
-    image: str = Field(description="In base 64.")
-
-
-class Position(Report):
-    type: Literal["position"]
-    fix: Fix
-
-
-CallReport = Tap | Delayed | Trouble | Proof
-CabReport = Annotated[
-    Confirmed | Tap | Delayed | Trouble | Proof | Photo | Position, Field(discriminator="type")
-]
-
-
-def take_report(tx: Transaction, cab: Cab, report: CabReport) -> None:
+def take_report(tx: Transaction, cab: Cab, report: CabReport) -> RequestError | None:
+    """Apply it, or return why it cannot be applied. Commit either way, as the office has then been told."""
     skew = tx.now - report.sent_at
     at = min(report.at + skew if abs(skew) > CLOCK_DRIFT else report.at, tx.now).replace(microsecond=0)
     if isinstance(report, Position):  # the same time is only stored once, so it needs no receipt
-        for run in runs_of(tx, [cab.driver_id], LATEST)[cab.driver_id]:
-            if run.start <= at and (run.is_stopped or (at <= run.end + FRESH and not run.calls[-1].done)):
-                return record_position(tx, cab.carrier_id, run.lorry_id, at, report.fix)
+        _take_position(tx, cab, report, at)
         return None
     receipt = insert(ReceiptRow).values(id=report.id, received_at=tx.now).on_conflict_do_nothing()
     if tx.session.scalar(receipt.returning(ReceiptRow.id)) is None:
         return None
+    refusal = _attempt(tx, cab, report, at)
+    if refusal is None:
+        withdraw_alerts(tx, report)
+    elif not hand_to_the_office(tx, cab, report, at, refusal.detail):
+        tx.session.execute(delete(ReceiptRow).filter_by(id=report.id))  # so that the driver can try again
+        return refusal
+    return None
+
+
+def _take_position(tx: Transaction, cab: Cab, report: Position, at: datetime) -> None:
+    for run in runs_of(tx, [cab.driver_id], LATEST)[cab.driver_id]:
+        if run.start <= at and (run.is_stopped or (at <= run.end + FRESH and not run.calls[-1].done)):
+            return record_position(tx, cab.carrier_id, run.lorry_id, at, report.fix)
+    return None
+
+
+def _attempt(tx: Transaction, cab: Cab, report: CountedReport, at: datetime) -> RequestError | None:
+    """Only a failure that will pass is raised, for the phone then holds back all its later reports too."""
+    try:
+        with tx.session.begin_nested():
+            _apply(tx, cab, report, at)
+    except _PASSING:
+        raise
+    except RequestError as error:
+        if error.status == 503:
+            raise
+        if error.status == 404:  # which the phone would take for the end of its link
+            return RequestError(409, _GONE)
+        return error if error.status == 422 else RequestError(409, error.detail)
+    except Exception:
+        log.exception("A driver's report (%s) could not be applied.", report.type)
+        return RequestError(409, "Backload failed on this report. Ring the office.")
+    return None
+
+
+def _apply(tx: Transaction, cab: Cab, report: CountedReport, at: datetime) -> None:
     if isinstance(report, Photo):
         return add_photo(tx, cab, report.proof, report.image)
     if isinstance(report, Confirmed):
@@ -143,7 +142,7 @@ def _find(tx: Transaction, cab: Cab, key: str) -> tuple[Run, Call]:
         for call in run.calls:
             if call.key == key and not call.is_pause:
                 return run, call
-    raise RequestError(409, "This stop is no longer in your work. Ring the office.")
+    raise RequestError(409, _GONE)
 
 
 def _after_a_breakdown(tx: Transaction, cab: Cab, late: LateReport, report: CallReport) -> None:

@@ -16,7 +16,7 @@ from backload.app.domain.members.setup import load_setup
 from backload.app.domain.plans.booked import named_routes
 from backload.app.domain.plans.incidents import incidents_of
 from backload.app.tables.members import LorryRow
-from backload.app.tables.orders import ConsignmentRow
+from backload.app.tables.orders import ConsignmentRevisionRow, ConsignmentRow
 from backload.app.tables.plans import RouteRow
 from backload.booking.orders import with_particulars
 from backload.solver.duties import Stretch, stretches_of
@@ -197,8 +197,11 @@ def stop_key(load: ConsignmentRow, index: int) -> str:
     for incident in reversed(incidents_of(load)):
         if incident.type == "rebooked" and incident.leg and number >= incident.drop:
             number += 1
-    point = Location.model_validate(place).point
-    return f"{load.id}.{number}.{sha256(repr(tuple(point)).encode()).hexdigest()[:6]}"
+    return _key(load, number, Location.model_validate(place))
+
+
+def _key(load: ConsignmentRow, number: int, place: Location) -> str:
+    return f"{load.id}.{number}.{sha256(repr(tuple(place.point)).encode()).hexdigest()[:6]}"
 
 
 def consignment_in(key: str) -> UUID | None:
@@ -210,3 +213,16 @@ def stop_named(load: ConsignmentRow, key: str) -> int | None:
     """Which of its stops has that key now, with 0 for the pickup."""
     stops = range(1 + len(load.content["deliveries"]))
     return next((index for index in stops if stop_key(load, index) == key), None)
+
+
+def former_stop(tx: Transaction, load: ConsignmentRow, key: str) -> tuple[int, Location] | None:
+    """The number and place of the stop that had that key before the load was amended or rebooked."""
+    wordings = select(ConsignmentRevisionRow.content).filter_by(consignment_id=load.id)
+    number = key.partition(".")[2].partition(".")[0]
+    if not number.isdecimal():
+        return None
+    for content in tx.session.scalars(wordings.order_by(ConsignmentRevisionRow.revision.desc())):
+        for stop in content["deliveries"] if int(number) else [content["pickup"]]:
+            if _key(load, int(number), place := Location.model_validate(stop["location"])) == key:
+                return int(number), place
+    return None

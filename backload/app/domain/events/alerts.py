@@ -66,10 +66,22 @@ def raise_alerts(tx: Transaction, alerts: Iterable[NewAlert]) -> None:
     announce(tx, [event for alert in alerts for event in _raised(tx, alert, alert.carriers)])
 
 
-def _raised(tx: Transaction, alert: NewAlert, carriers: Sequence[str]) -> Iterator[NewEvent]:
+def raise_once(tx: Transaction, alert_id: UUID, alert: NewAlert, carrier: str) -> None:
+    """Raise one carrier's copy, unless there has been an alert with that id."""
+    if tx.session.get(AlertRow, alert_id) is None:
+        announce(tx, list(_raised(tx, alert, [carrier], alert_id)))
+
+
+def resolve_alerts(tx: Transaction, ids: Collection[UUID]) -> None:
+    _review(tx, is_among(AlertRow.id, ids), [])
+
+
+def _raised(
+    tx: Transaction, alert: NewAlert, carriers: Sequence[str], alert_id: UUID | None = None
+) -> Iterator[NewEvent]:
     for carrier in carriers:
         row = AlertRow(
-            id=uuid4(),
+            id=alert_id or uuid4(),
             kind=alert.kind,
             message=alert.text,
             carrier_id=carrier,

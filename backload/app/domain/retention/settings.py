@@ -25,7 +25,7 @@ EVENT_TIME = cast(EventRow.body["at"].astext, DateTime(timezone=True))
 
 
 class Retention(Model):
-    """Days for which each kind of record is kept. Null keeps it for ever."""
+    """Days for which each kind of record is kept. Null keeps it for ever, except for positions."""
 
     event_days: Days | None = Field(None, description="An event is also kept until its webhooks have had it.")
     version_days: Days | None = Field(

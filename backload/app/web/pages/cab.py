@@ -7,11 +7,14 @@ from fastapi import APIRouter, Response
 from fastapi.responses import FileResponse
 
 from backload.app.api.dependencies import Tx
+from backload.app.api.errors import error_response
 from backload.app.core.runtime import Transaction
 from backload.app.domain.cab.links import open_link
 from backload.app.domain.cab.page import DriverDay, driver_day
+from backload.app.domain.cab.positions import days_kept
 from backload.app.domain.cab.proofs import MAX_PHOTOS
-from backload.app.domain.cab.reports import CabReport, take_report
+from backload.app.domain.cab.reports import take_report
+from backload.app.domain.cab.schemas import CabReport
 from backload.app.domain.cab.sending import day_sheet
 from backload.app.domain.cab.tracking import follow_tracking_link
 from backload.app.domain.members.carriers import list_carriers
@@ -44,7 +47,9 @@ def service_worker() -> Response:
 @router.get("/cab/{cab_token}")
 def drivers_page(tx: Tx, cab_token: str) -> Response:
     day = driver_day(tx, open_link(tx, cab_token))
-    return render("cab/driver.html", day=day, fmt=_formats(tx), max_photos=MAX_PHOTOS)
+    return render(
+        "cab/driver.html", day=day, fmt=_formats(tx), max_photos=MAX_PHOTOS, position_days=days_kept(tx)
+    )
 
 
 @router.get("/cab/{cab_token}/day")
@@ -53,8 +58,9 @@ def drivers_day(tx: Tx, cab_token: str) -> DriverDay:
 
 
 @router.post("/cab/{cab_token}/reports", status_code=204)
-def drivers_report(tx: Tx, cab_token: str, body: CabReport) -> None:
-    take_report(tx, open_link(tx, cab_token), body)
+def drivers_report(tx: Tx, cab_token: str, body: CabReport) -> Response:
+    refusal = take_report(tx, open_link(tx, cab_token), body)
+    return error_response(refusal) if refusal else Response(status_code=204)  # raising would undo the alert
 
 
 @router.get("/track/{tracking_token}")

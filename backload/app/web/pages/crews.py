@@ -6,7 +6,7 @@ from fastapi import APIRouter, Response
 
 from backload.app.core.periods import Period
 from backload.app.domain.cab.links import linked_drivers
-from backload.app.domain.cab.positions import has_tracker, list_positions
+from backload.app.domain.cab.positions import days_kept, has_tracker, list_positions
 from backload.app.domain.dispatch.diary import driver_entries, lorry_entries
 from backload.app.domain.dispatch.driver_weeks import carrier_week, driver_week, monday_of
 from backload.app.domain.members.carriers import list_carriers
@@ -96,6 +96,7 @@ def lorry(screen: DispatchScreen, lorry_id: Name) -> Response:
         "crews/lorry.html",
         lorry=get_lorry(tx, caller, lorry_id),
         has_tracker=has_tracker(tx, caller, lorry_id),
+        position_days=days_kept(tx),
         positions=list_positions(tx, caller, lorry_id, 1),
         absences=lorry_entries(tx, caller, lorry_id, Period(start=tx.now - _SHOWN_FOR)),
         **_week(screen, None),

@@ -15,7 +15,8 @@ from backload.app.core.runtime import Runtime, Transaction
 from backload.app.domain.access.caller import SYSTEM
 from backload.app.domain.cab.links import Cab, linked_drivers
 from backload.app.domain.cab.page import confirm, driver_day
-from backload.app.domain.cab.reports import CabReport, take_report
+from backload.app.domain.cab.reports import take_report
+from backload.app.domain.cab.schemas import CabReport
 from backload.app.domain.cab.sending import day_sheet
 from backload.app.domain.cab.work import Run, runs_of
 from backload.app.domain.members.crews import list_drivers
@@ -56,7 +57,8 @@ def report_what_is_due(runtime: Runtime) -> None:
             with runtime.transaction() as tx:
                 for report in reports:
                     body = report | {"id": uuid4(), "sent_at": tx.now}
-                    take_report(tx, cabs[run.driver_id], _REPORT.validate_python(body))
+                    if refused := take_report(tx, cabs[run.driver_id], _REPORT.validate_python(body)):
+                        raise refused  # which undoes its alert
         except RequestError as refusal:  # a visitor or the planner has just changed the route
             log.info("A demo driver's report was refused: %s", refusal)
 

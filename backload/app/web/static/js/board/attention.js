@@ -17,7 +17,7 @@ export const REASONS = {
   cheaper_outside: "Cheaper outside",
   not_worthwhile: "Not worthwhile",
 };
-const ALERTS = { firm_released: "Firm work changed", dispute: "Statement", crew_absent: "Absent", ...REASONS };
+const ALERTS = { firm_released: "Firm work changed", dispute: "Statement", crew_absent: "Absent", driver_report: "Driver's report", ...REASONS };
 const URGENT = ["breakdown", "refused"];
 const nameOf = (kind) => ALERTS[kind] ?? kind[0].toUpperCase() + kind.slice(1).replaceAll("_", " ");
 export const briefly = (moment) => (date(moment) === date(now()) ? time(moment) : when(moment));

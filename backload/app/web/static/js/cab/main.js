@@ -61,16 +61,17 @@ function nextOf(run) {
 }
 
 function draw() {
+  const waiting = entries.filter((entry) => !entry.sent && !entry.refusal && entry.report.type !== "position").length;
   if (ended) {
+    const kept = waiting > 0 && el("p.notice.warn", {}, `This phone is keeping ${count(waiting, "report")} for the office. Open the new link here to send ${waiting > 1 ? "them" : "it"}.`);
     fill($("#signal"));
-    return fill($("main"), el("p.notice.bad", {}, ended));
+    return fill($("main"), el("p.notice.bad", {}, ended), kept);
   }
   const { runs, changes } = withReports();
   const calls = runs.flatMap((run) => run.calls);
   const next = runs.map(nextOf).find(Boolean);
   const call = calls.find((each) => each.key === chosenKey) ?? next;
   shown = { call, run: runs.find((run) => run.calls.includes(call)) };
-  const waiting = entries.filter((entry) => !entry.sent && !entry.refusal && entry.report.type !== "position").length;
   const state = [!hasSignal && "No signal", waiting && `${count(waiting, "report")} waiting`].filter(Boolean).join(": ");
   fill($("#signal"), state || `Up to date at ${time(day.now)}`);
   $("#signal").className = state && "waiting";

@@ -14,11 +14,14 @@ export function newId() {
   return hex.join("").replace(/(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
 }
 
+/** Pasted text can hold characters for which the whole report would be refused. */
+const storable = (_, value) => (typeof value === "string" ? value.replace(/[\0-\x08\v\f\x0e-\x1f\p{Surrogate}]/gu, "?") : value);
+
 export class LinkEnded extends Error {}
 
 /** Resolves to the reply, unless there is no signal, the server is in trouble or the link has ended. */
 export async function request(path, body) {
-  const options = body && { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
+  const options = body && { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body, storable) };
   const response = await fetch(`${location.pathname}/${path}`, { ...options, signal: AbortSignal.timeout?.(PATIENCE_MILLISECONDS) });
   if (response.status >= 500 || response.status === 429) throw new Error("Backload is not answering.");
   if (response.status === 204) return { ok: true };
