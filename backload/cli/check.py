@@ -24,7 +24,7 @@ def command(
     versions = read_history(history) if history else None
     if mode:
         given = given.in_mode(mode)
-    report = check_plan(given, planned)
+    report = check_plan(given, planned, history=versions or ())
     faults = report.faults + (check_history(given, versions, planned) if versions is not None else [])
     for fault in faults:
         typer.echo(f"[{fault.rule}] {fault}")

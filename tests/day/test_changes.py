@@ -54,7 +54,7 @@ def test_a_cancellation_leaves_the_driver_the_breaks_that_the_rest_of_the_day_ne
     site.clock.now = at(13.6)
     ok(north.delete(f"/v1/consignments/{cancelled}"))
     site.plan()
-    assert check_plan(*site.operator.export()[:2]).faults == []
+    assert site.operator.faults() == []
     assert (starts(site, kept)[1], "drivers_hours" in alerts(north)) == (at(14), False)
 
 

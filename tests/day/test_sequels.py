@@ -72,6 +72,22 @@ def test_cancelling_the_first_unschedules_the_second_and_tells_its_owner(site, n
     ok(north.put(f"/v1/consignments/{second}", backhaul(after=None)))
     site.plan()
     assert (north.consignment(second)["status"], alerts(north)) == ("scheduled", [])
+    assert site.operator.faults() == []
+
+
+@pytest.mark.parametrize("change", ["cancel", "put off", "subcontract"])
+def test_a_history_passes_the_check_when_firm_work_loses_its_first_load(site, north, change):
+    site.clock.now = at(1)
+    first, _ = planned(site, north, order("A"), backhaul(origin="Bath", closes=14))
+    path = f"/v1/consignments/{first}"
+    if change == "cancel":
+        ok(north.delete(path))
+    elif change == "put off":
+        ok(north.put(path, order("A", day=2)))
+    else:
+        ok(north.put(f"{path}/subcontract", {"haulier": "Outside Ltd", "price": 300}))
+    site.plan()
+    assert site.operator.faults() == []
 
 
 def test_moving_the_first_later_moves_the_second(site, north, tied):

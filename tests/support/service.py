@@ -126,7 +126,7 @@ class Client:
     def faults(self, **params):
         scenario, plan, history = self.export(**params)
         return [
-            *map(str, check_plan(scenario, plan).faults),
+            *map(str, check_plan(scenario, plan, history=history).faults),
             *map(str, check_history(scenario, history, plan)),
         ]
 

@@ -8,7 +8,7 @@ from backload.solver.check.faults import Fault, Rule
 from backload.solver.check.routes import RouteChecker
 from backload.solver.check.sequels import OutsideLinks
 from backload.solver.check.together import Together
-from backload.solver.model import Key, Plan, Route, Scenario, Unscheduled
+from backload.solver.model import Key, Plan, Route, Scenario, Unscheduled, Version
 from backload.solver.travel import Roads
 
 
@@ -20,15 +20,19 @@ class Report:
     scheduled: int
 
 
-def check_plan(scenario: Scenario, plan: Plan, roads: Roads | None = None) -> Report:
+def check_plan(
+    scenario: Scenario, plan: Plan, roads: Roads | None = None, *, history: Iterable[Version] = ()
+) -> Report:
+    """Only the `history` shows that a load once followed another which has since been cancelled."""
     checker = RouteChecker(scenario, roads)
+    once_tied = {load.key for version in history for load in version.former if load.after}
     checked = [checker.check_all_but_hours(route) for route in plan.routes]
     faults = [fault for found, _ in checked for fault in found]
     faults += Together(checker, plan.routes, OutsideLinks()).shared_faults()
     faults += repeated_id_faults(route.id for route in plan.routes)
     faults += _coverage_faults(checker, plan)
     for entry in plan.unscheduled:
-        if problem := _unexplained(checker, entry):
+        if problem := _unexplained(checker, entry, entry.key in once_tied):
             faults.append(Fault(Rule.REASON, None, f"{entry.key} is unscheduled {problem}.", entry.key))
     stated = sum(route.cost for route in plan.routes)
     if abs(stated - plan.cost) > 0.01 * (len(plan.routes) + 1):  # each figure is rounded to the penny
@@ -67,7 +71,7 @@ def _coverage_faults(checker: RouteChecker, plan: Plan) -> Iterator[Fault]:
             yield Fault(Rule.DUPLICATE, None, f"{key} is {' and '.join(places[key])}.", key)
 
 
-def _unexplained(checker: RouteChecker, entry: Unscheduled) -> str | None:
+def _unexplained(checker: RouteChecker, entry: Unscheduled, was_tied: bool) -> str | None:
     """Catches the reasons that can be shown false without a search."""
     if not entry.detail.strip():
         return "with no detail"
@@ -81,7 +85,7 @@ def _unexplained(checker: RouteChecker, entry: Unscheduled) -> str | None:
         return "as over capacity, but it fits every fleet"
     if entry.reason == "missing_feature" and not any(fleet.lacks(load.requires) for fleet in fleets):
         return "for a missing feature, but every fleet has what it needs"
-    if entry.reason == "waits_for_another" and load.after is None:
+    if entry.reason == "waits_for_another" and load.after is None and not was_tied:
         return "as waiting for another load, but it is after none"
     if entry.reason == "cheaper_outside" and load.outside_price is None:
         return "as cheaper outside, but it has no outside price"

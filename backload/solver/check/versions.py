@@ -10,6 +10,7 @@ from backload.solver.check.change import Change, Circumstances
 from backload.solver.check.faults import Fault, Rule, when
 from backload.solver.check.firm import Commitment
 from backload.solver.check.fixed import crew_of, same_timeline
+from backload.solver.check.made_up import only_makes_up_a_break
 from backload.solver.check.routes import RouteChecker
 from backload.solver.check.sequels import OutsideLinks
 from backload.solver.model import Consignment, Key, Plan, Route, Scenario, Version
@@ -64,11 +65,19 @@ def check_history(
     firm: dict[str, set[Commitment]] = {}
     faults: list[Fault] = []
     latest: datetime | None = None
+    firsts: dict[Key, Key | None] = {}
     for version, checker in _with_their_orders(scenario, list(versions), roads):
+        altered = {load.key for load in version.former}
+        # A load is left behind when the one that it followed has gone. The planner then takes it off.
+        left = {key for key, first in firsts.items() if first not in checker.consignments}
+        released = [name for name, route in routes.items() if left and left.intersection(route.keys)]
         # Only people amend and cancel, and firmness does not bind them.
-        given = Circumstances(may_drop={load.key for load in version.former}, by_hand=bool(version.former))
+        given = Circumstances(released=released, may_drop=altered | left, by_hand=bool(altered))
         is_start = version.snapshot and latest is None
         found = [] if is_start else list(Change(checker, routes, version, given).faults(firm))
+        found = [fault for fault in found if not _is_excused(fault, checker, routes, version)]
+        firsts = {key: first for key, first in firsts.items() if key not in altered}
+        firsts |= {load.key: load.predecessor for load in version.former if load.predecessor in altered}
         if latest and version.as_of < latest:
             found.append(Fault(Rule.HISTORY, None, f"It follows a later version, of {when(latest)}."))
         faults += (replace(fault, as_of=version.as_of) for fault in found)
@@ -81,6 +90,16 @@ def check_history(
         if not (name in routes and name in final and _agree(routes[name], final[name])):
             faults.append(Fault(Rule.HISTORY, name, "The history and the plan disagree about it."))
     return faults
+
+
+def _is_excused(fault: Fault, checker: RouteChecker, before: Mapping[str, Route], version: Version) -> bool:
+    """What follows when a person takes a load off its route."""
+    if fault.rule is Rule.AFTER_UNSCHEDULED and fault.key in checker.consignments:
+        return checker.consignments[fault.key].predecessor in {load.key for load in version.former}
+    if fault.rule is Rule.HORIZON and fault.route in before:
+        new = (route for route in version.changed if route.id == fault.route)
+        return any(only_makes_up_a_break(checker, before[route.id], route, version.as_of) for route in new)
+    return False
 
 
 def _with_their_orders(

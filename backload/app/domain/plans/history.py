@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from pydantic_core import to_json
 from sqlalchemy import func, select
+from sqlalchemy.orm import aliased
 
 from backload.app.core.database import Json
 from backload.app.core.errors import RequestError
@@ -12,7 +13,9 @@ from backload.app.core.periods import Period
 from backload.app.core.runtime import Runtime, Transaction
 from backload.app.domain.plans.exports import former_orders, routes_at
 from backload.app.domain.plans.kept import first_whole_version, require_whole
-from backload.app.tables.plans import RouteVersionRow, VersionRow
+from backload.app.tables.orders import ConsignmentRevisionRow, ConsignmentRow
+from backload.app.tables.plans import PlacementRow, RouteVersionRow, VersionRow
+from backload.solver.model import Consignment
 
 _VERSIONS_PER_READ = 200
 
@@ -66,7 +69,31 @@ def _lines(tx: Transaction, first: int, last: int) -> list[Json]:
         lines[change.version]["changed" if change.body else "removed"].append(change.body or change.route_id)
     for version, load in former_orders(tx, first, last):
         lines[version].setdefault("former", []).append(load)
+    for version, load in _left_behind(tx, first, last):
+        if all(load.key != each.key for each in lines[version].setdefault("former", [])):
+            lines[version]["former"].append(load)
     return list(lines.values())
+
+
+def _left_behind(tx: Transaction, first: int, last: int) -> Iterator[tuple[int, Consignment]]:
+    """Each planned order that followed one which a version ended. Later scenarios leave its `after` out."""
+    load, wording, placed = ConsignmentRow, ConsignmentRevisionRow, PlacementRow
+    lead, ending = aliased(ConsignmentRow), aliased(PlacementRow)
+    so_far = (placed.consignment_id == load.id) & (placed.version <= ending.version)
+    then = (
+        select(placed.revision, placed.state).where(so_far).order_by(placed.version.desc()).limit(1).lateral()
+    )
+    found = (
+        select(ending.version, wording.content, load.carrier_id, load.received_at)
+        .join_from(ending, lead, lead.id == ending.consignment_id)
+        .join(wording, wording.content["after"].astext == lead.reference)
+        .join(load, (load.id == wording.consignment_id) & (load.carrier_id == lead.carrier_id))
+        .join(then, (then.c.revision == wording.revision) & then.c.state.in_(("scheduled", "unscheduled")))
+        .where(ending.version.between(first, last), ending.state.in_(("cancelled", "subcontracted")))
+        .order_by(ending.version, load.sequence)
+    )
+    for version, content, carrier, received_at in tx.session.execute(found):
+        yield version, Consignment.model_validate(content | {"carrier": carrier, "received_at": received_at})
 
 
 def _line(version: VersionRow) -> Json:
