@@ -25,7 +25,8 @@ log = logging.getLogger(__name__)
 RECONCILE_SECONDS = 1
 """The longest that work with no job waits for an idle worker, and that a worker takes to notice a stop."""
 _WORKER_TTL_SECONDS = 30
-_CRASHES = {signal.SIGSEGV, signal.SIGBUS, signal.SIGILL, signal.SIGFPE, signal.SIGABRT}
+_CRASHES = {signal.SIGSEGV, signal.SIGBUS, signal.SIGILL, signal.SIGFPE, signal.SIGABRT, signal.SIGPROF}
+"""The last is how `time_limited` ends a solver that is stuck."""
 
 
 class JobTimedOut(BaseException):

@@ -5,7 +5,7 @@ import pytest
 from rq.timeouts import JobTimeoutException
 
 from backload.solver.planner import replan, warm_up
-from backload.workers.planning import isolation
+from backload.workers.planning import isolation, tasks
 from backload.workers.process import WorkerProcess
 from backload.workers.worker import JobTimedOut, ReconcilingWorker
 from tests.support.service import order
@@ -31,6 +31,17 @@ def test_a_job_that_had_to_be_killed_makes_its_worker_guard_the_next(empty, serv
     worker.handle_work_horse_killed(None, 1, signal.SIGTERM, None)
     assert not process.has_seen_a_crash
     worker.handle_work_horse_killed(None, None, None, None)  # as RQ calls it for one that it has killed
+    assert process.has_seen_a_crash
+
+
+def test_a_workers_first_stuck_solver_is_ended_soon_after_its_budget(site, servers, monkeypatch):
+    site.member("north").send(order("A"))
+    monkeypatch.setattr(isolation, "OVERRUN_SECONDS", 0.1)
+    monkeypatch.setattr(tasks, "replan", lambda *arguments, **options: sum(itertools.repeat(0)))
+    process = WorkerProcess(site.runtime, ["planning"])
+    monkeypatch.setattr(WorkerProcess, "current", process, raising=False)
+    worker = ReconcilingWorker(process, servers.redis_url)
+    worker.work(max_jobs=1)
     assert process.has_seen_a_crash
 
 

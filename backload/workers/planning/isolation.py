@@ -1,4 +1,4 @@
-"""Runs the solver in a process of its own, so that a crash or an endless loop is an error like any other."""
+"""Guards against a solver that crashes or never ends."""
 
 import multiprocessing
 import signal
@@ -18,19 +18,32 @@ class SolverCrashed(Exception):
     """Its process ended with no plan."""
 
 
+def time_limited(solver: Solver) -> Solver:
+    """Has SIGPROF end this process if the solver overruns. With no handler, that ends compiled code too."""
+
+    def solve(*arguments: Any, budget: Budget, **options: Any) -> Plan:
+        if not budget.iterations:
+            seconds = ((budget.seconds or 0) + OVERRUN_SECONDS) * options.get("threads", 1)
+            signal.setitimer(signal.ITIMER_PROF, seconds)
+        try:
+            return solver(*arguments, budget=budget, **options)
+        finally:
+            signal.setitimer(signal.ITIMER_PROF, 0)
+
+    return solve
+
+
 def isolated(solver: Solver) -> Solver:
+    """Runs it in a process of its own, so that a crash or an endless loop is an error like any other."""
+
     def solve_apart(*arguments: Any, budget: Budget, **options: Any) -> Plan:
         context = multiprocessing.get_context("fork")
         stopping, (ours, theirs) = context.Event(), context.Pipe(duplex=False)
 
         def solve() -> None:
-            if not budget.iterations:
-                seconds = ((budget.seconds or 0) + OVERRUN_SECONDS) * options.get("threads", 1)
-                signal.setitimer(signal.ITIMER_PROF, seconds)  # with no handler, so it ends compiled code too
+            stoppable = replace(budget, interrupted=stopping.is_set)
             try:
-                theirs.send(
-                    solver(*arguments, budget=replace(budget, interrupted=stopping.is_set), **options)
-                )
+                theirs.send(time_limited(solver)(*arguments, budget=stoppable, **options))
             except Exception as error:
                 theirs.send(error)
 

@@ -7,7 +7,7 @@ from sqlalchemy.exc import InterfaceError, OperationalError
 from backload.app.domain.members.plan_requests import claim_of, wake_planner
 from backload.app.domain.plans.planner.requests import due_requests
 from backload.solver.planner import replan
-from backload.workers.planning.isolation import isolated
+from backload.workers.planning.isolation import isolated, time_limited
 from backload.workers.planning.job import plan_pool
 from backload.workers.process import WorkerProcess
 
@@ -18,7 +18,7 @@ def plan(carrier: str) -> None:
     process = WorkerProcess.current
     runtime = process.runtime
     try:
-        solver = isolated(replan) if process.has_seen_a_crash else replan
+        solver = isolated(replan) if process.has_seen_a_crash else time_limited(replan)
         pool = plan_pool(
             runtime, carrier, give_way=lambda: process.stopping or process.jobs_waiting(), solver=solver
         )
