@@ -3,6 +3,7 @@
 import mmap
 import os
 from collections.abc import Sequence
+from datetime import timedelta
 
 from backload.app.core.runtime import Runtime
 
@@ -25,6 +26,13 @@ class WorkerProcess:
     def stopping(self) -> bool:
         orphaned = self._pid not in (os.getpid(), os.getppid())
         return orphaned or bool(self._stopping[0])
+
+    def is_due(self, chore: str, every: timedelta) -> bool:
+        """True once in that time, so that a chore which fails is not tried again at once."""
+        cache, now = self.runtime.cache, self.runtime.clock()
+        if is_due := chore not in cache or abs(now - cache[chore]) >= every:
+            cache[chore] = now
+        return is_due
 
     def jobs_waiting(self) -> bool:
         return any(self.runtime.jobs.waiting(queue) for queue in self.queues)

@@ -6,6 +6,8 @@ from backload.app.domain.plans.routes import RouteView
 from backload.app.domain.settlement.tasks import work_once
 from backload.app.web.liveries import liveries_of
 from backload.solver.model import Carrier
+from backload.workers.process import WorkerProcess
+from backload.workers.reports.reconciler import reconcile
 from tests.support.day import alerts, planned, report, route_of, time
 from tests.support.service import at, carrier, ok, order, problem
 from tests.support.settlement import trade
@@ -65,6 +67,20 @@ def test_the_board_shows_the_whole_saving_and_an_estimate_before_the_shares_are_
         for method in ("equal_percentage", "stable")
     )
     assert (equal, shown(site.operator, south)) == (225, [["£300"], [f"£{stable:.0f}"]])
+
+
+def test_the_board_keeps_its_saving_from_day_to_day_though_nobody_opens_the_reports(site):
+    def shown():
+        return re.findall(r"£(\d+) saved in 7 days", site.operator.get("/board").text)
+
+    process = WorkerProcess(trade(site).runtime, ["reports"])
+    for day, before in ((3, []), (4, ["300"]), (5, ["300"])):
+        site.clock.now = at(0.1, day)
+        assert shown() == before
+        site.runtime.jobs.redis.flushdb()  # no worker has taken the wake-ups
+        reconcile(process)
+        site.work_out_reports()
+        assert shown() == ["300"]
 
 
 def test_lateness_leaves_the_board_once_the_load_is_delivered(site):

@@ -11,9 +11,6 @@ EVERY = timedelta(seconds=30)
 
 
 def reconcile(process: WorkerProcess) -> None:
-    runtime = process.runtime
-    last, now = runtime.cache.get("kept up at"), runtime.clock()
-    if last is None or abs(now - last) >= EVERY:
-        runtime.cache["kept up at"] = now
-        with runtime.transaction() as tx:
+    if process.is_due("kept up at", EVERY):
+        with process.runtime.transaction() as tx:
             keep_up(tx)

@@ -11,9 +11,5 @@ EVERY = timedelta(minutes=10)
 
 
 def reconcile(process: WorkerProcess) -> None:
-    runtime = process.runtime
-    last, now = runtime.cache.get("pruned at"), runtime.clock()
-    if (last is None or abs(now - last) >= EVERY) and not process.jobs_waiting():
-        runtime.cache["pruned at"] = now  # first, so that a failure is not repeated at once
-        if prune_once(runtime):
-            del runtime.cache["pruned at"]
+    if not process.jobs_waiting() and process.is_due("pruned at", EVERY) and prune_once(process.runtime):
+        process.runtime.cache.pop("pruned at", None)

@@ -77,6 +77,10 @@ def compare_if_room(tx: Transaction, scope: Scope, asker: str | None) -> Compari
     return compare(tx, scope, asker)
 
 
+def has_been_asked(tx: Transaction, period: Period) -> bool:
+    return bool(tx.session.scalar(select(exists().where(ComparisonRow.period == _name(period)))))
+
+
 def latest_finished(tx: Transaction, period: Period) -> ComparisonRow | None:
     finished = select(ComparisonRow).where(
         ComparisonRow.period == _name(period), ComparisonRow.outcome.is_not(None)

@@ -4,13 +4,14 @@ from datetime import date, timedelta
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from sqlalchemy import select
+from sqlalchemy import exists, select
 
 from backload.app.core.database import Json
 from backload.app.core.periods import Period, read_period
 from backload.app.core.runtime import Transaction
-from backload.app.domain.access.caller import Caller, Role
+from backload.app.domain.access.caller import SYSTEM, Caller, Role
 from backload.app.domain.access.visibility import sees_carrier
+from backload.app.domain.members.setup import load_setup
 from backload.app.domain.settlement import comparisons
 from backload.app.domain.settlement.accounts import settle_accounts
 from backload.app.domain.settlement.adjustments import Scope, closing_scope, is_next_to_close
@@ -54,6 +55,23 @@ class KnownSaving(NamedTuple):
     pounds: float
     is_estimate: bool = False
     """A member's share by equal percentages, while the plans that the other methods need are being made."""
+
+
+def compare_the_week(tx: Transaction) -> None:
+    """Once a day, have the saving for the board worked out. An installation's first day has none to show."""
+    zone = load_setup(tx).zone
+    week = last_seven_days(tx.now.astimezone(zone).date(), zone)
+    driven = exists().where(week.holds(RouteRow.starts_at), RouteRow.starts_at < tx.now - timedelta(days=1))
+    if not comparisons.has_been_asked(tx, week) and tx.session.scalar(select(driven)):
+        reallocation_report(tx, SYSTEM, week, detail=False)
+
+
+def recent_saving(tx: Transaction, caller: Caller) -> KnownSaving | None:
+    """Over the last seven days. Yesterday's figure stands until today's has been worked out."""
+    zone = load_setup(tx).zone
+    today = tx.now.astimezone(zone).date()
+    savings = (known_saving(tx, caller, last_seven_days(today - timedelta(ago), zone)) for ago in (0, 1))
+    return next(filter(None, savings), None)
 
 
 def known_saving(tx: Transaction, caller: Caller, period: Period) -> KnownSaving | None:

@@ -14,7 +14,7 @@ from backload.app.domain.dispatch.driver_weeks import driving_left
 from backload.app.domain.events.changes import mark_seen
 from backload.app.domain.orders.consignments import search_consignments
 from backload.app.domain.orders.schemas import ConsignmentView
-from backload.app.domain.settlement.reports import known_saving, last_seven_days
+from backload.app.domain.settlement.reports import recent_saving
 from backload.app.web.board import Span, board_json
 from backload.app.web.pages.asking import AskedDay, AskedText
 from backload.app.web.screen import AnyScreen, DispatchScreen, Screen
@@ -30,8 +30,7 @@ _SHARED_MODULES = ("api", "dialogs", "dom", "fields", "formats", "forms", "live"
 
 @router.get("")
 def board(screen: DispatchScreen) -> Response:
-    week = last_seven_days(screen.formats.date_of(screen.tx.now), screen.formats.zone)
-    saving = known_saving(screen.tx, screen.caller, week)
+    saving = recent_saving(screen.tx, screen.caller)
     return screen.render(
         "board/board.html", modules=_modules(), saving=saving, query=screen.request.url.query
     )
