@@ -1,5 +1,6 @@
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from threading import Thread
 
 from fastapi import APIRouter, FastAPI
 
@@ -7,11 +8,15 @@ from backload.app.api.dependencies import AnyCaller, Tx
 from backload.app.core.kernels import start_kernels
 from backload.app.domain.orders import quotes
 from backload.app.domain.orders.quotes import Quote, QuoteRequest
+from backload.solver.travel import roads_for
 
 
 @asynccontextmanager
-async def _preloading(_: FastAPI) -> AsyncIterator[None]:
+async def _preloading(app: FastAPI) -> AsyncIterator[None]:
+    """So that the first quote waits neither for the kernels nor for the map."""
     start_kernels()
+    if (settings := app.state.runtime.settings).travel == "overland":
+        Thread(target=roads_for, args=[settings.travel_model()], name="loading the roads").start()
     yield
 
 
