@@ -1,30 +1,28 @@
 """How near the report's costs alone come to proven optima, and how long a week's report takes.
 
-    python -m bench.report WEEK.json [WEEK.json ...] [--optima optima.csv] [--subgroups STEPS]
+    python -m bench.report WEEK [WEEK ...] [--subgroups STEPS]
 
 For each scenario, runs `backload up` on a temporary folder, posts the week over HTTP, asks for its report
 and polls until the settlement is there. Meanwhile it posts orders for a later week, and times each into the
-plan. `optima.csv` has the columns scenario (the file's stem), mode and cost; its `contracted` rows are used.
+plan. A week is a file, or the name of one in `bench.scenarios`, which may have a proven optimum.
 With `--subgroups`, it then plans every subgroup afresh for so many steps a load, to look for one that gains
 more by leaving the stable settlement than the report said.
 Exits 1 if a target is missed.
 """
 
-import csv
 import statistics
 import sys
 import time
 from collections.abc import Iterator
 from datetime import timedelta
 from itertools import count
-from pathlib import Path
 from typing import Any
 
 from backload.cli.client.moving import moved_to
-from backload.cli.files import read_scenario
-from backload.solver.model import Consignment, Scenario
+from backload.solver.model import Consignment, Mode, Scenario
 from bench.order_latency import TARGET_SECONDS as ORDER_SECONDS
 from bench.rig import command_line, running
+from bench.scenarios import Source, recorded_optimum, source
 from bench.subgroups import plan_afresh
 from bench.work import moved_ahead
 
@@ -40,8 +38,9 @@ def later_orders(week: Scenario) -> Iterator[Consignment]:
             yield load.model_copy(update={"reference": f"later-{ahead}-{number}", "after": None})
 
 
-def measure(path: Path, optimum: float | None, steps: int | None) -> bool:
-    week = moved_ahead(read_scenario(path))
+def measure(given: Source, steps: int | None) -> bool:
+    week = moved_ahead(Scenario.model_validate_json(given.json))
+    optimum = recorded_optimum(given, Mode.CONTRACTED)
     period = {"to": (max(load.pickup.latest for load in week.consignments) + timedelta(days=1)).isoformat()}
     orders = later_orders(week)
     with running(travel=week.travel.model) as service:
@@ -67,10 +66,10 @@ def measure(path: Path, optimum: float | None, steps: int | None) -> bool:
         ready, whole = time.perf_counter() - began, report()
     if not (total := saving["total"]):
         sys.exit(saving["detail"])
-    gap = None if optimum is None else total["cost_alone"] / optimum - 1
+    gap = None if optimum is None else total["cost_alone"] / optimum.cost - 1
     against = "" if gap is None else f" ({gap:+.3%} from the optimum)"
     print(
-        f"{path.stem}: first answer in {answered:.2f} s, settlement in {ready:.1f} s.\n"
+        f"{given.name}: first answer in {answered:.2f} s, settlement in {ready:.1f} s.\n"
         f"  Alone: {total['comparable']} consignments for £{total['cost_alone']:,.2f}{against}. "
         f"Saved: £{total['saving']:,.2f}. Gained: {total['gained']}. Payments: £{total['payment']:.2f}.\n"
         f"  Order to plan, median and worst: "
@@ -91,13 +90,10 @@ def measure(path: Path, optimum: float | None, steps: int | None) -> bool:
 
 def main() -> int:
     parser = command_line(__doc__)
-    parser.add_argument("scenarios", nargs="+", type=Path)
-    parser.add_argument("--optima", type=Path)
+    parser.add_argument("scenarios", nargs="+", type=source)
     parser.add_argument("--subgroups", type=int, metavar="STEPS")
     options = parser.parse_args()
-    rows = csv.DictReader(options.optima.read_text().splitlines() if options.optima else [])
-    optima = {row["scenario"]: float(row["cost"]) for row in rows if row["mode"] == "contracted"}
-    met = [measure(path, optima.get(path.stem), options.subgroups) for path in options.scenarios]
+    met = [measure(week, options.subgroups) for week in options.scenarios]
     return int(not all(met))
 
 
