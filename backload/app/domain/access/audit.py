@@ -5,7 +5,7 @@ from uuid import UUID, uuid4
 from pydantic import BaseModel, Field
 
 from backload.app.core.database import Json
-from backload.app.core.paging import DEFAULT_LIMIT, Page, bad_cursor, split_page
+from backload.app.core.paging import DEFAULT_LIMIT, Page, read_page
 from backload.app.core.queries import uuid_or_none
 from backload.app.core.runtime import Transaction
 from backload.app.domain.access.caller import Caller, Role
@@ -66,17 +66,11 @@ def list_actions(
     """Newest first."""
     caller.require(Role.DISPATCHER, Role.OPERATOR)
     query = visible_actions(caller)
-    if cursor:
-        last = tx.session.scalar(query.where(ActionRow.id == uuid_or_none(cursor)))
-        if last is None:
-            raise bad_cursor()
-        query = query.where(ActionRow.sequence < last.sequence)
     if route:
         query = query.where(ActionRow.route_id == route)
     if consignment:
         query = query.where(ActionRow.consignment_id.in_([uuid_or_none(consignment)]))
-    found = tx.session.scalars(query.order_by(ActionRow.sequence.desc()).limit(limit + 1)).all()
-    rows, following = split_page(found, limit, lambda row: str(row.id))
+    rows, following = read_page(tx.session, query, [ActionRow.sequence], cursor, limit, descending=True)
     return Page(items=[_view(row) for row in rows], next=following)
 
 

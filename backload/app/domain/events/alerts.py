@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 from sqlalchemy import ColumnElement, exists, or_, select, update
 
 from backload.app.core.errors import RequestError
-from backload.app.core.paging import DEFAULT_LIMIT, Page, bad_cursor, split_page
+from backload.app.core.paging import DEFAULT_LIMIT, Page, read_page
 from backload.app.core.queries import is_among, uuid_or_none
 from backload.app.core.runtime import Transaction
 from backload.app.domain.access.caller import Caller
@@ -185,13 +185,9 @@ def list_alerts(
         load = ConsignmentRow
         is_over = exists().where(load.id == AlertRow.consignment_id, load.delivered_at <= tx.now)
         query = query.where(~((AlertRow.kind == "late") & is_over))
-    if cursor:
-        last = tx.session.scalar(visible_alerts(caller).where(AlertRow.id == uuid_or_none(cursor)))
-        if last is None:
-            raise bad_cursor()
-        query = query.where(AlertRow.sequence < last.sequence)
-    found = tx.session.scalars(query.order_by(AlertRow.sequence.desc()).limit(limit + 1)).all()
-    rows, following = split_page(found, limit, lambda row: str(row.id))
+    rows, following = read_page(
+        tx.session, query, [AlertRow.sequence], cursor, limit, descending=True, among=visible_alerts(caller)
+    )
     return Page(items=[_view(row, caller) for row in rows], next=following)
 
 

@@ -7,7 +7,7 @@ from sqlalchemy.dialects.postgresql import JSONPATH
 
 from backload.app.core.database import Json
 from backload.app.core.errors import RequestError
-from backload.app.core.paging import DEFAULT_LIMIT, Page, bad_cursor, split_page
+from backload.app.core.paging import DEFAULT_LIMIT, Page, read_page
 from backload.app.core.periods import Period
 from backload.app.core.queries import uuid_or_none
 from backload.app.core.runtime import Transaction
@@ -75,7 +75,7 @@ def list_consignments(
     cursor: str | None = None,
     limit: int = DEFAULT_LIMIT,
 ) -> Page[ConsignmentView]:
-    query, sequence = visible_consignments(caller), ConsignmentRow.sequence
+    query = visible_consignments(caller)
     if status:
         query = query.where(has_status(status, tx.now))
     if reference:
@@ -84,14 +84,16 @@ def list_consignments(
         query = query.where(ConsignmentRow.carrier_id == carrier)
     if period:
         query = query.where(period.holds(ConsignmentRow.collect_from))
-    if cursor:
-        # Not limited to what is visible: the page's last load may since have moved to another haulier.
-        last = tx.session.scalar(select(sequence).where(ConsignmentRow.id == uuid_or_none(cursor)))
-        if last is None:
-            raise bad_cursor()
-        query = query.where(sequence < last if newest_first else sequence > last)
-    found = tx.session.scalars(query.order_by(sequence.desc() if newest_first else sequence).limit(limit + 1))
-    rows, following = split_page(found.all(), limit, lambda row: str(row.id))
+    # Not only among the visible: the page's last load may since have moved to another haulier.
+    rows, following = read_page(
+        tx.session,
+        query,
+        [ConsignmentRow.sequence],
+        cursor,
+        limit,
+        descending=newest_first,
+        among=select(ConsignmentRow),
+    )
     rules = load_setup(tx).rules
     return Page(items=[view_of(row, caller, tx.now, rules) for row in rows], next=following)
 

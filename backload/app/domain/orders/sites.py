@@ -10,7 +10,7 @@ from sqlalchemy.exc import IntegrityError
 
 from backload.app.core.database import Json
 from backload.app.core.errors import RequestError
-from backload.app.core.paging import DEFAULT_LIMIT, Page, bad_cursor, split_page
+from backload.app.core.paging import DEFAULT_LIMIT, Page, read_page
 from backload.app.core.queries import records_in, uuid_or_none
 from backload.app.core.runtime import Transaction
 from backload.app.domain.access.audit import record_action
@@ -82,11 +82,6 @@ def list_sites(
 ) -> Page[SiteView]:
     """By name. `search` is part of a name, a postcode or an address."""
     query = _visible(caller)
-    if cursor:
-        last = tx.session.scalar(query.where(SiteRow.id == uuid_or_none(cursor)))
-        if last is None:
-            raise bad_cursor()
-        query = query.where(tuple_(*_ORDER) > (last.name_key, last.place_key, last.id))
     if carrier:
         query = query.where(SiteRow.carrier_id == carrier)
     if search:
@@ -100,8 +95,7 @@ def list_sites(
                 ),
             )
         )
-    found = tx.session.scalars(query.order_by(*_ORDER).limit(limit + 1)).all()
-    rows, following = split_page(found, limit, lambda row: str(row.id))
+    rows, following = read_page(tx.session, query, _ORDER, cursor, limit, among=_visible(caller))
     return Page(items=[_view(row) for row in rows], next=following)
 
 

@@ -7,9 +7,9 @@ from zoneinfo import ZoneInfo
 from sqlalchemy import func, select, text
 
 from backload.app.core.errors import RequestError
-from backload.app.core.paging import DEFAULT_LIMIT, Page, bad_cursor, split_page
+from backload.app.core.paging import DEFAULT_LIMIT, Page, read_page
 from backload.app.core.periods import Period, read_period
-from backload.app.core.queries import insert_rows, uuid_or_none
+from backload.app.core.queries import insert_rows
 from backload.app.core.runtime import Transaction
 from backload.app.domain.access.audit import record_action
 from backload.app.domain.access.caller import Caller, Role
@@ -88,14 +88,9 @@ def list_periods(
     tx: Transaction, caller: Caller, limit: int = DEFAULT_LIMIT, cursor: str | None = None
 ) -> Page[ClosedPeriod]:
     caller.require(Role.DISPATCHER, Role.OPERATOR)
-    query = select(ClosedPeriodRow).order_by(ClosedPeriodRow.starts_at.desc())
-    if cursor:
-        last = tx.session.scalar(query.where(ClosedPeriodRow.id == uuid_or_none(cursor)))
-        if last is None:
-            raise bad_cursor()
-        query = query.where(ClosedPeriodRow.starts_at < last.starts_at)
-    rows, following = split_page(
-        tx.session.scalars(query.limit(limit + 1)).all(), limit, lambda row: str(row.id)
+    query = select(ClosedPeriodRow)
+    rows, following = read_page(
+        tx.session, query, [ClosedPeriodRow.starts_at], cursor, limit, descending=True
     )
     return Page(items=[_shown(row, caller) for row in rows], next=following)
 

@@ -8,8 +8,7 @@ from pydantic import AfterValidator, BaseModel, Field
 from sqlalchemy import select, update
 
 from backload.app.core.errors import RequestError
-from backload.app.core.paging import DEFAULT_LIMIT, Page, bad_cursor, split_page
-from backload.app.core.queries import uuid_or_none
+from backload.app.core.paging import DEFAULT_LIMIT, Page, read_page
 from backload.app.core.runtime import Transaction
 from backload.app.domain.access.audit import record_action
 from backload.app.domain.access.caller import Caller, Role
@@ -105,15 +104,17 @@ def list_disputes(
     """Newest first."""
     caller.require(Role.DISPATCHER, Role.OPERATOR)
     query = visible_disputes(caller)
-    if cursor:
-        last = tx.session.scalar(query.where(DisputeRow.id == uuid_or_none(cursor)))
-        if last is None:
-            raise bad_cursor()
-        query = query.where(DisputeRow.sequence < last.sequence)
     if only_open:
         query = query.where(DisputeRow.answered_at.is_(None))
-    found = tx.session.scalars(query.order_by(DisputeRow.sequence.desc()).limit(limit + 1)).all()
-    rows, following = split_page(found, limit, lambda row: str(row.id))
+    rows, following = read_page(
+        tx.session,
+        query,
+        [DisputeRow.sequence],
+        cursor,
+        limit,
+        descending=True,
+        among=visible_disputes(caller),
+    )
     return Page(items=[_view(row) for row in rows], next=following)
 
 
