@@ -7,7 +7,7 @@ from dataclasses import replace
 from datetime import timedelta
 
 from backload.sheets.cells.dates import DateStyle, is_day_first, is_month_first, reads_both_ways
-from backload.sheets.columns.guesses import TIMES
+from backload.sheets.columns.guess import TIMES
 from backload.sheets.columns.layout import Layout
 from backload.sheets.columns.samples import Samples
 from backload.sheets.findings import Ask, Cell, Findings

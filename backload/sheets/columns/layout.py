@@ -9,7 +9,8 @@ from functools import cached_property
 from backload.sheets.cells.dates import WEEKDAY, order_named
 from backload.sheets.cells.words import is_nothing
 from backload.sheets.columns.column import FIELDS, IGNORE, OF_A_STOP, OWN, PALLETS, Column, may_repeat
-from backload.sheets.columns.guesses import TIMES, Guess, first_guess, may_remark, of_kind
+from backload.sheets.columns.first_guess import first_guess, may_remark
+from backload.sheets.columns.guess import TIMES, Guess, of_kind
 from backload.sheets.columns.left_overs import (
     MOST_ON_A_LORRY,
     hint_of,

@@ -7,7 +7,7 @@ from itertools import pairwise
 from backload.sheets.cells.amounts import pallet_size
 from backload.sheets.cells.words import yes_or_no
 from backload.sheets.columns.column import OWN, PALLETS, Hint
-from backload.sheets.columns.guesses import TIMES, Guess
+from backload.sheets.columns.guess import TIMES, Guess
 from backload.sheets.vocabulary import COLLECTION, DELIVERY, SIDES
 
 MOST_ON_A_LORRY = 60

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from backload.sheets.cells.amounts import unit_named
 from backload.sheets.cells.numbers import KG_IN, MOST_TONNES
 from backload.sheets.columns.column import OWN, PALLETS
-from backload.sheets.columns.guesses import Guess, of_kind
+from backload.sheets.columns.guess import Guess, of_kind
 from backload.sheets.columns.left_overs import MOST_ON_A_LORRY
 from backload.sheets.columns.samples import number_in
 

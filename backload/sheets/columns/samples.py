@@ -10,7 +10,7 @@ from backload.sheets.cells.amounts import pallets_and_weight
 from backload.sheets.cells.dates import DateStyle, is_month_first
 from backload.sheets.cells.places import POSTCODE, towns_named
 from backload.sheets.cells.time_words import Said, read_time_words
-from backload.sheets.cells.words import is_ditto, is_nothing
+from backload.sheets.cells.words import is_ditto, is_nothing, yes_or_no
 from backload.sheets.files.grid import Value, is_excel_error, text_of
 
 _MOST = 60
@@ -95,6 +95,10 @@ class Samples:
     @property
     def are_numbers(self) -> bool:
         return self._most(len(self.numbers))
+
+    @property
+    def are_flags(self) -> bool:
+        return self.mostly(lambda text: yes_or_no(text) is not None)
 
     @property
     def are_money(self) -> bool:

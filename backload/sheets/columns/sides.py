@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from backload.sheets.cells.places import POSTCODE
 from backload.sheets.columns.column import OF_A_STOP, OWN, may_repeat
-from backload.sheets.columns.guesses import TIMES, Guess
+from backload.sheets.columns.guess import TIMES, Guess
 from backload.sheets.vocabulary import COLLECTION, DELIVERY, SIDES
 
 PLACES = ("postcode", "lat", "name", "town", "address")

@@ -2,88 +2,29 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import timedelta
 
 from backload.sheets.cells.amounts import pallet_size, unit_named
-from backload.sheets.cells.dates import WEEKDAY
 from backload.sheets.cells.numbers import KG_IN
 from backload.sheets.cells.statuses import standing_of
 from backload.sheets.cells.words import KINDS, stop_type, yes_or_no
-from backload.sheets.columns.column import OWN, Column
+from backload.sheets.columns.column import OWN
+from backload.sheets.columns.guess import TIMES, Guess
 from backload.sheets.columns.samples import Samples
+from backload.sheets.columns.time_headings import check_time
 from backload.sheets.headings import LAST_RANK, Meaning, meaning_of
-from backload.sheets.vocabulary import COLLECTION, DELIVERY, SIDES, words_of
+from backload.sheets.vocabulary import COLLECTION, SIDES, words_of
 
-TIMES = ("date", "end_date", "time", "from", "to", "booked")
 _WEAK_REFERENCE = 9
-_LONGEST_STOP = timedelta(hours=4)
 _UNITS = re.compile(r"\b(?:ib ?cs?|cages?|stillages?|doll(?:y|ies)|crates?|ambient|chilled|frozen)$")
-_STATUS_WORDS = {"planned", "active", "live", "go", "delivered", "collected", "complete", "completed", "done"}
-_STATUS_WORDS |= {"approved", "authorised", "authorized", "released", "accepted", "provisional", "quote"}
-_STATUS_WORDS |= {
-    "exclude",
-    "excluded",
-    "include",
-    "ignore",
-    "skip",
-    "inactive",
-    "blocked",
-    "suspended",
-    "draft",
-}
+_STATUS_WORD = re.compile(
+    "planned|(?:in)?active|live|go|delivered|collected|completed?|done|approved|authori[sz]ed|released"
+    "|accepted|provisional|quote|excluded?|include|ignore|skip|blocked|suspended|draft"
+)
 _OF_THE_HAULAGE = re.compile(
     "haul|freight|transport|carriage|job|rate|charge|revenue|tariff|fee|deliv", re.IGNORECASE
 )
 _TIMED = re.compile(r"\b(?:[ap]m|pre[ -]?(?:noon|[0-9]+))\b")
-_OF_A_TIME = re.compile(
-    r"[0-9]:[0-5][0-9]|[0-9] ?[ap]m\b|\b(?:lunch ?time|tea ?time|(?:end of|next|this) (?:the )?week)\b"
-    rf"|^(?:first thing |early |late )?{WEEKDAY}"
-    r"(?: (?:[ap]m|morning|afternoon|evening|night|or|if|latest)\b|$)"
-)
 _BY_CELLS = ("side", "when", "number", "load", "")
-
-
-@dataclass
-class Guess:
-    index: int
-    heading: str
-    samples: Samples
-    kind: str = ""
-    """As in `Meaning`. Blank if nothing is known."""
-    side: str | None = None
-    rank: int = 0
-    unit: str | None = None
-    sure: bool = True
-    doubt: tuple[str, ...] = ()
-    """The likeliest fields, if the sender has to be asked."""
-    told: bool = False
-    """A person has said what it is."""
-    hidden: bool = False
-    drop: int | None = None
-    revises: int | None = None
-
-    @property
-    def words(self) -> tuple[str, ...]:
-        return words_of(self.heading)
-
-    def __str__(self) -> str:
-        return str(Column(self.index, self.heading))
-
-    def becomes(self, kind: str, rank: int | None = None) -> None:
-        self.kind, self.rank = kind, self.rank if rank is None else rank
-
-    def ask(self, *fields: str) -> None:
-        """An empty column is not worth a question."""
-        self.kind, self.doubt = OWN, fields if self.samples.values else ()
-
-    def ask_side(self, part: str, *others: str) -> None:
-        sides = (DELIVERY, COLLECTION) if self.side == DELIVERY else SIDES
-        self.ask(*(f"{side}_{part}" for side in sides), *others)
-
-
-def of_kind(guesses: Sequence[Guess], *kinds: str) -> list[Guess]:
-    return [guess for guess in guesses if guess.kind in kinds and guess.samples.values]
 
 
 def first_guess(index: int, heading: str, samples: Samples, headings: Sequence[str]) -> Guess:
@@ -102,7 +43,7 @@ def first_guess(index: int, heading: str, samples: Samples, headings: Sequence[s
     elif guess.kind in _BY_CELLS:
         _by_cells(guess)
     elif guess.kind in (*TIMES, "duration", "level", "hours"):
-        _check_time(guess)
+        check_time(guess)
     else:
         _check_other(guess)
     if guess.kind == "price" and _may_be_the_goods_value(guess, others):
@@ -192,7 +133,7 @@ def _by_cells(guess: Guess) -> None:
     elif kind == "side" and cells.begin_with_days and not cells.are_places:
         guess.kind = "date"
     elif kind == "side":
-        guess.kind = OWN if cells.mostly(_is_flag) else "name"
+        guess.kind = OWN if cells.are_flags else "name"
     elif kind == "load" and cells.name_pallets:
         guess.ask("pallets", "description")
     elif kind == "load" and not cells.are_numbers:  # a load of several stops has its number on each
@@ -205,7 +146,7 @@ def _by_cells(guess: Guess) -> None:
         guess.kind = "kind"
     elif cells.mostly(pallet_size):
         guess.kind = "pallet_size"
-    elif (cells.mostly(_is_flag) and not _STATUS_WORDS.isdisjoint(guess.words)) or (
+    elif (cells.are_flags and any(map(_STATUS_WORD.fullmatch, guess.words))) or (
         guess.side and "block" in guess.words
     ):
         guess.ask("status")
@@ -213,48 +154,6 @@ def _by_cells(guess: Guess) -> None:
         guess.kind = "unknown_place"
     else:
         guess.kind = ""
-
-
-def _check_time(guess: Guess) -> None:
-    cells, words = guess.samples, set(guess.words)
-    if guess.kind in ("from", "to") and words.isdisjoint({"time", "date"}) and _are_names(cells):
-        if words & {"from", "to"}:  # "Collect from", over places
-            guess.side = guess.side or (COLLECTION if guess.kind == "from" else DELIVERY)
-            guess.kind = "postcode" if cells.are_postcodes else "name"
-        else:
-            guess.kind = OWN
-    elif words == {"after"} and cells.are_codes and not cells.could_be_times:
-        guess.kind = "after"
-    elif guess.kind == "time" and "at" in words and _are_names(cells):
-        guess.kind = "name"
-    elif guess.kind == "booked" and cells.mostly(_is_flag):
-        guess.kind = OWN if "due" in words else "firm"
-    elif guess.kind == "booked" and "time" not in words and not cells.could_be_times:
-        guess.kind = "booking_reference"
-    elif guess.kind == "booked" and not guess.side and cells.are_days:
-        guess.kind = "booking_date"
-    elif guess.kind == "duration":
-        _check_duration(guess)
-    elif guess.kind == "level" and cells.are_numbers and words <= {"service", *SIDES}:
-        guess.ask(f"{guess.side}_service" if guess.side else "service", "level")
-    elif guess.kind == "time" and re.search("load|tip", guess.heading, re.IGNORECASE) and cells.values:
-        # "Loading time" is how long it takes as often as when it begins.
-        if cells.mostly(re.compile(r"(?:[2-9][05]|1[0-8]0)(?: ?mins?)?|[0-9]+ ?mins?").fullmatch):
-            guess.kind = "service"
-        elif cells.clocks and timedelta(0) < max(cells.clocks) <= _LONGEST_STOP / 2:
-            guess.ask(f"{guess.side}_service", f"{guess.side}_time")
-    elif guess.kind == "date" and cells.are_clocks:
-        guess.kind = "time"
-    elif not guess.sure and not (cells.are_days or cells.are_clocks or _are_packed_clocks(cells)):
-        guess.kind = OWN  # "Lead time", "Time zone"
-
-
-def _check_duration(guess: Guess) -> None:
-    cells = guess.samples
-    guess.kind = "service"
-    if cells.are_clocks and (not cells.clocks or max(cells.clocks) > _LONGEST_STOP):
-        guess.side = guess.side or DELIVERY
-        guess.ask_side("booked", f"{guess.side}_time", "service")
 
 
 def _money_or_weight(guess: Guess, others: set[str]) -> None:
@@ -287,7 +186,7 @@ def _check_other(guess: Guess) -> None:
     elif (
         kind.endswith("pallets")
         and cells.values
-        and cells.mostly(lambda t: _is_flag(t) and not t.isdecimal())
+        and cells.mostly(lambda t: yes_or_no(t) is not None and not t.isdecimal())
     ):
         guess.ask("pallets") if kind in ("pallets", "more_pallets") else guess.becomes(OWN)
     elif kind == "weight_unit" and cells.are_numbers:  # "Unit weight"
@@ -334,17 +233,3 @@ def _are_stop_types(texts: list[str]) -> bool:
     if all(map(stop_type, texts)):
         return len(texts) > 1 or len(texts[0]) > 1
     return {stop_type(text) for text in texts if len(text) > 1} >= set(SIDES)
-
-
-def _are_packed_clocks(cells: Samples) -> bool:
-    return cells.could_be_times and min(cells.numbers, default=0) >= 400
-
-
-def _is_flag(text: str) -> bool:
-    return yes_or_no(text) is not None
-
-
-def _are_names(cells: Samples) -> bool:
-    """Times that cannot be read are not names: they are to be refused, and not passed over."""
-    is_timed = cells.could_be_times or cells.mostly(_OF_A_TIME.search)
-    return cells.are_places or (not is_timed and cells.mostly(re.compile("[a-z]{3}").search))
