@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 from backload.sheets.cells import BadCell
 from backload.sheets.cells.dates import WEEKDAYS, DateStyle, leading_date
 from backload.sheets.cells.places import POSTCODE, is_far_from
-from backload.sheets.cells.remark_words import IN_NO_NAME
-from backload.sheets.cells.remarks import DAY_NAMED, TOWARDS, Clause, Hours, clauses_of
+from backload.sheets.cells.remark_words import IN_NO_NAME, OF_THE_OFFICE
+from backload.sheets.cells.remarks import DAY_NAMED, TOWARDS, Clause, Hours, clauses_of, is_unaccounted
 from backload.sheets.cells.statuses import MAY_BE_OFF
 from backload.sheets.cells.time_words import read_time_words
 from backload.sheets.cells.times import DAY, NOON
@@ -40,6 +40,7 @@ _STACKED = re.compile(r"([0-9]{1,3}) ?\(([0-9]{1,3}) (?:dbl|double|stack)", re.I
 _ONLY_CHECKED = ("level", "requires")
 """Words in these fields that cannot be checked have questions of their own."""
 _UNKNOWN = "unknown"
+_ONLY_FOR_THE_DRIVER = "Some notes are in words that Backload does not know. They only go to the driver."
 _LONGEST_BREAK = timedelta(hours=1)
 """A driver who finds a site shut for no longer than this waits, unless it is shut for the whole window."""
 
@@ -80,7 +81,13 @@ class RemarkChecker:
         if any(each and each[0] == cell for each in taken):  # that has been asked about already
             hours = {each[1] for each in taken if each}
             clauses = tuple(c._replace(hours=tuple(h for h in c.hours if h not in hours)) for c in clauses)
-        if what := self._difference(clauses, job):
+        what = self._difference(clauses, job)
+        if not what and _is_a_riddle(name, cell):
+            if OF_THE_OFFICE.search(cell.column.heading):
+                what = _UNKNOWN
+            elif name.startswith("notes"):
+                self.findings.notice("warning", cell.row, _ONLY_FOR_THE_DRIVER)
+        if what:
             topic, said = f"{cell.column.heading} {cell.text}", f"Column {cell.column} says {cell}"
             self._ask(topic, said, what, cell)
 
@@ -142,6 +149,11 @@ class RemarkChecker:
         return opens < first or closes > last
 
 
+def _is_a_riddle(name: str, cell: Cell) -> bool:
+    is_free = cell.column.may_remark and name.startswith((OWN, "notes"))
+    return is_free and is_unaccounted(cell.text) and not MAY_BE_OFF.search(cell.text.lower())
+
+
 @lru_cache(maxsize=8192)
 def _may_hold_a_remark(value: Value) -> bool:
     """A quick test, which spares most cells the full one."""
@@ -152,7 +164,7 @@ def _may_hold_a_remark(value: Value) -> bool:
 def _clauses(text: str, name: str, column: Column) -> tuple[Clause, ...]:
     """Those of a cell, each with the sides that it or its column speaks of."""
     if name.startswith(OWN) and column.may_remark and yes_or_no(text) and not text.isdecimal():
-        text = column.heading  # a yes under "Saturday"
+        text = "" if column.hint == "done" else column.heading  # a yes under "Saturday"
     elif (
         ((stacked := _STACKED.match(text)) and int(stacked[1]) < int(stacked[2]))
         or is_nothing(text)

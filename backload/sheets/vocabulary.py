@@ -10,14 +10,15 @@ COLLECTION, DELIVERY = "collection", "delivery"
 SIDES = (COLLECTION, DELIVERY)
 
 _SPELLINGS = {
-    COLLECTION: "collect collections coll col colln coln pickup pickups pu pick loading origin orig sender "
-    "consignor shipper shipfrom uplift despatch dispatch source depart departure supplier",
+    COLLECTION: "collect collections coll col colln coln pickup pickups pu pick loading loadg origin orig "
+    "sender consignor shipper shipfrom uplift despatch dispatch source depart departure supplier",
     DELIVERY: "deliver deliveries del delv dely deliv dlv dlvy drop dropoff unload unloading dest "
-    "destination consignee cnee receiver recipient shipto tip tipping offload offloading discharge",
+    "destination consignee cnee receiver recipient shipto tip tipping offload offloading discharge intake",
     "postcode": "postcodes pcode pc zip zipcode postalcode postal pstcd",
     "lat": "latitude",
     "lon": "lng long longitude",
-    "name": "company site location loc point place premises party store branch organisation facility",
+    "name": "company site location loc point pt station place premises party store branch organisation "
+    "facility",
     "address": "addr add street addresses",
     "town": "city locality suburb",
     "county": "province",
@@ -92,7 +93,9 @@ _PHRASES = [
         "shipping(?= date$)": COLLECTION,
         "(?<=[dt]ed )receipt(?= date$)|(?<=confirmed )receipt(?= date$)": DELIVERY,
         "^etd$": "collection time",
-        "^ex$": "from",
+        "^ex(?=$| (?:post|pc|town|addr|site|name))": "from",
+        "^into(?=$| (?:post|pc|town|addr|site|name))": "to",
+        "(?:storage|floor|deck) (?:positions|places)": "spaces",
         "act(?= (?:w|pl|pal))": "actual",
         "bill to": "invoice",
         "(?:sold|sell) to(?: party)?": "customer",

@@ -111,6 +111,20 @@ ON_SITE = re.compile(
     r"|assist|help|access|park\w*|kerb\w*|porch|garage|drive(?:way)?|neighbour|lane|road|steps|bell|dog"
     r"|building|on site)\b"
 )
+INSTRUCTION = re.compile(
+    r"\b(?:use|keep|report|ask for|leave|put|place|wear|bring|take|follow|enter|knock|beware|mind|watch|be"
+    r"|please|pls|thanks?|urgent|required|reqd|needed|must|only|heavy|loose|wrap\w*|stack\w*|rear|side|front"
+    r"|tail ?lift|t/l|crane|hiab|moffett|curtain\w*|flat ?bed|artic|rigid|adr|chill\w*|frozen|ambient|pump"
+    r"|book\w*|weighbridge|goods|pallets?|plts?|site|unit|farm|shop|store|office|warehouse|deliver\w*|drop"
+    r"|collect\w*|load\w*|unload\w*|tip|open\w*|any ?time|asap|ok|fine|regular|usual|standard)\b"
+)
+"""With `ON_SITE`, the words by which a short remark is known to be about how the job is done."""
+OF_THE_OFFICE = re.compile(
+    r"remark|comment|progress|update|outcome|result|situation|query|queries|issue|problem|reason"
+    r"|feedback|(?:office|internal|traffic|planner|planning)\W*(?:s\W*)?note",
+    re.IGNORECASE,
+)
+"""A heading under which the office says how a job stands, and not only what its driver must know."""
 NO_STACKING = re.compile(r"\b(?:not|no|non|don'?t|never)[ -](?:be )?(?:double[ -]?)?stack\w*")
 
 IN_NO_NAME = re.compile(

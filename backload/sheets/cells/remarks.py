@@ -16,14 +16,18 @@ from backload.sheets.cells.remark_words import (
     CHANGE,
     DOUBTFUL,
     HARMLESS,
+    INSTRUCTION,
     NO_STACKING,
     ON_SITE,
     PLAINER,
     STATEMENT,
 )
+from backload.sheets.cells.statuses import standing_of
+from backload.sheets.cells.words import yes_or_no
 from backload.sheets.vocabulary import COLLECTION, DELIVERY, SIDES
 
 _LONGEST = 2000
+_A_FEW_WORDS = re.compile(r"(?:[^\W\d_]++[ ,.!'\u2019/-]*+){1,6}")
 _CLAUSE = re.compile(
     r"[;\n!()*|]|[.,](?: |$)|(?<![0-9m]) [-\u2013] | [-\u2013] (?![0-9])|\b(?:but|so|however)\b"
 )
@@ -109,6 +113,16 @@ def clauses_of(remark: str) -> tuple[Clause, ...]:
         text = phrase.sub(plainer, text)
     parts = (HARMLESS.sub(" ", NO_STACKING.sub(" ", part)).strip(" :-") for part in _CLAUSE.split(text))
     return tuple(_clause(" ".join(part.split())) for part in parts if re.search(r"[\w?]", part))
+
+
+@lru_cache(maxsize=8192)
+def is_unaccounted(remark: str) -> bool:
+    """Whether it is a few words of which none is known, as a clerk's own way of saying "cancelled" is."""
+    text = remark.lower().strip()
+    if not _A_FEW_WORDS.fullmatch(text) or standing_of(text) == "live" or yes_or_no(text) is not None:
+        return False
+    is_known = HARMLESS.search(text) or ON_SITE.search(text) or INSTRUCTION.search(text)
+    return not is_known and not any(each.hours or DAY_NAMED.search(each.text) for each in clauses_of(remark))
 
 
 def hours_in_a_note(text: str, side: str, *, is_own: bool) -> Hours | None:

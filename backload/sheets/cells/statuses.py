@@ -29,7 +29,7 @@ _STANDINGS: dict[Standing, re.Pattern[str]] = {
         r"(?:un|part )?(?:planned|allocated|assigned|scheduled)|booked(?: in)?|confirmed"
         r"|new|open(?: order)?|live"
         r"|ready(?: to \w+| for \w+)?|accepted|released|approved|firm|amended|updated|changed|created|entered"
-        r"|active|ok|tendered|unfulfilled|processing|picking|outstanding"
+        r"|active|ok|not started|tendered|unfulfilled|processing|picking|outstanding"
         r"|(?:pending|awaiting) (?:fulfill?ment|shipment|d[ei]spatch)"
         r"|received|ordered|picked|packed|to (?:be )?plan(?:ned)?|awaiting (?:collection|planning|allocation)"
     ),

@@ -16,8 +16,8 @@ from backload.sheets.files.grid import Value, text_of
 Part = Literal["am", "pm", "day", "asap", "unknown"]
 
 _PARTS: dict[Part, re.Pattern[str]] = {
-    "am": re.compile(r"a\.?m\.?|morning|first thing|early"),
-    "pm": re.compile(r"p\.?m\.?|afternoon"),
+    "am": re.compile(r"a\.?m\.?|morning|first thing|early|(?:before|by|pre)[ -]lunch(?: ?time)?"),
+    "pm": re.compile(r"p\.?m\.?|afternoon|after lunch"),
     "day": re.compile(
         r"any(?: ?time)?|all ?day|open|flex(?:ible)?|a\.?m\.? ?[/-] ?p\.?m\.?|day ?time|no booking"
         r"|(?:working|office|normal|business) h(?:ou)?rs|(?:by )?(?:cob|cop|eod|close of (?:business|play))"
@@ -27,7 +27,7 @@ _PARTS: dict[Part, re.Pattern[str]] = {
 _FIRM = re.compile(
     r"\(?\b(?:sharp|prompt|booked(?: in)?(?: for)?|booking|b/i|fixed|timed|appt|exactly)\b\)?:?"
 )
-_IDLE = re.compile(r"\b(?:approx|about|around|between|only|o'?clock)\b\.?|^(?:at |@ ?)")
+_IDLE = re.compile(r"\b(?:approx|about|around|between|only|o'?clock)\b\.?|^(?:at |@ ?)|(?<=[0-9m]) ?-?ish\b")
 _BY = re.compile(
     r"(?:pre|by|before|b4|until|till|up to|no later than|nlt|latest|<)[ -]?(.+)|(.+?) (?:at the )?latest"
 )

@@ -7,7 +7,7 @@ from backload.sheets.cells.amounts import pallet_size, unit_named
 from backload.sheets.cells.numbers import KG_IN
 from backload.sheets.cells.statuses import standing_of
 from backload.sheets.cells.words import KINDS, stop_type, yes_or_no
-from backload.sheets.columns.column import OWN
+from backload.sheets.columns.column import OWN, PALLETS
 from backload.sheets.columns.guess import TIMES, Guess
 from backload.sheets.columns.samples import Samples
 from backload.sheets.columns.time_headings import check_time
@@ -24,6 +24,7 @@ _OF_THE_HAULAGE = re.compile(
     "haul|freight|transport|carriage|job|rate|charge|revenue|tariff|fee|deliv", re.IGNORECASE
 )
 _TIMED = re.compile(r"\b(?:[ap]m|pre[ -]?(?:noon|[0-9]+))\b")
+_AMENDED = {"amended", "changed", "updated", "revised", "corrected", "new"}
 _BY_CELLS = ("side", "when", "number", "load", "")
 
 
@@ -36,6 +37,8 @@ def first_guess(index: int, heading: str, samples: Samples, headings: Sequence[s
         guess.kind = "unit" if guess.kind != "weight_unit" else guess.kind
     elif "surcharge" in heading.lower() and any(map(_TIMED.search, samples.texts)):
         guess.side, guess.kind = None, "requires"
+    elif guess.kind in ("own", "") and (field := _amended_load(guess)):
+        guess.ask(field)
     elif guess.kind in ("own", "other"):
         _check_own(guess)
     elif guess.kind in ("gross", "net"):
@@ -91,16 +94,23 @@ def _check_own(guess: Guess) -> None:
     if guess.kind == "other" and (is_timed or cells.are_postcodes or cells.mostly(standing_of)):
         guess.kind = ""
         _by_cells(guess)
-    elif is_timed and guess.side and words & {"amended", "changed", "updated"}:
+    elif is_timed and guess.side and words & _AMENDED:
         guess.ask_side("date" if cells.are_days else "time")
-    elif (
-        words & {"amended", "changed", "updated"}
-        and cells.are_numbers
-        and (load := words & {"pallets", "weight"})
-    ):
-        guess.ask(*sorted(load))
     else:
         guess.kind = OWN
+
+
+def _amended_load(guess: Guess) -> str | None:
+    """The field for a heading like "Amended Chep". As spaces, a figure overrides pallets of every size."""
+    rest = [word for word in guess.words if word not in _AMENDED]
+    if len(rest) == len(guess.words) or not guess.samples.are_numbers:
+        return None
+    if load := {"pallets", "weight"}.intersection(rest):
+        return min(load)
+    meaning = meaning_of(" ".join(rest))
+    if meaning and meaning.kind == "weight":
+        return "weight"
+    return "spaces" if meaning and meaning.kind in (*PALLETS, "quantity") else None
 
 
 def _by_cells(guess: Guess) -> None:

@@ -35,6 +35,11 @@ _HINTS: dict[Hint, re.Pattern[str]] = {
         r"(?: name| code| number)?|sh pt|shipping name|name code|distribution cent(?:re|er)(?: name)?"
     ),
 }
+_FINISHED = re.compile(
+    r"(?:(?:completely|fully|job|order) )?"
+    r"(?:shipped|d[ei]spatched|invoiced|billed|fulfilled|tipped|closed|finished)"
+)
+"""Over a yes or a no. Over figures, "Shipped" is a quantity."""
 _LEVEL = re.compile(
     r"(?:(?:same|next) ?day|economy|(?:24|48|72) ?h(?:ou)?rs?|pre[ -]?(?:noon|[0-9]{1,2})|[ap]m)\b.{0,12}"
 )
@@ -44,6 +49,8 @@ def hint_of(guess: Guess) -> Hint | None:
     if guess.told or not guess.heading or guess.kind not in ("", OWN) or not guess.samples.values:
         return None
     words = " ".join(guess.words)  # blank for a tick
+    if _FINISHED.fullmatch(guess.heading.lower().rstrip("? ").replace("_", " ")) and guess.samples.are_flags:
+        return "done"
     return next((hint for hint, form in _HINTS.items() if form.fullmatch(words)), None)
 
 

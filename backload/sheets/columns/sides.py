@@ -31,7 +31,7 @@ def give_sides(guesses: Sequence[Guess]) -> None:
     for guess in stops:
         if guess.side is None and not guess.told and guess.kind != "date":
             _carry_on(guess, runs.get(guess.index), stops)
-    for guess in guesses:
+    for guess in sorted(guesses, key=lambda each: "due" not in each.words):  # the surest date goes first
         if guess.side is None and not guess.told and guess.kind in ("date", "order_date", "booking_date"):
             _place_date(guess, runs.get(guess.index), guesses)
         elif guess.kind == "booking_date":
