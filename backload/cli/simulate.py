@@ -39,15 +39,15 @@ def command(
     scenario = read_scenario(file)
     scenario = scenario.in_mode(mode) if mode else scenario
 
-    from backload.solver.simulation import arrival_count, simulate
+    from backload.solver.simulation import simulate
 
-    plan, versions, arrivals = Plan.of(()), [], arrival_count(scenario)
+    plan, versions = Plan.of(()), []
     with progress("Simulating") as advance:
         started = perf_counter()
         for version, latest in simulate(scenario, budget=budget, method=method, seed=seed, threads=threads):
             plan = latest
             versions.append(version)
-            advance(len(versions) / arrivals)
+            advance((plan.scheduled + len(plan.unscheduled)) / len(scenario.consignments))
         elapsed = perf_counter() - started
     if out:
         write_text(out, plan.model_dump_json(indent=1) + "\n")

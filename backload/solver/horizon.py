@@ -1,8 +1,8 @@
-"""The part of a route that a new plan may not change: what is fixed by the horizon, and what is firm."""
+"""What the clock decides: which part of a route is fixed or firm, and how long a load may be held back."""
 
 from datetime import UTC, datetime, timedelta
 
-from backload.solver.model import Activity, Key, Route, Rules
+from backload.solver.model import Activity, Consignment, Key, Route, Rules
 
 _LONG_AGO = datetime(1970, 1, 1, tzinfo=UTC)
 
@@ -67,3 +67,11 @@ def firm_keys(route: Route, until: datetime) -> set[Key]:
 def starts_firmly(first: Activity, until: datetime) -> bool:
     """Whether the start, driver and lorry are firm of the stretch that begins with this activity."""
     return first.firm or first.start < until
+
+
+def held_back_until(load: Consignment, rules: Rules, now: datetime | None) -> datetime | None:
+    """When the planner must stop holding the load back. None if it may not do so now."""
+    if rules.hold_back_minutes is None or now is None or not load.is_counted or load.priority != "normal":
+        return None
+    until = load.pickup.earliest - timedelta(minutes=rules.hold_back_minutes)
+    return until if until > now else None

@@ -16,6 +16,7 @@ from backload.solver.kernels.records import NOWHERE
 from backload.solver.model import Plan, Route, Scenario
 from backload.solver.problem import precedence
 from backload.solver.problem.anticipation import stop_waiting, time_in_hand, wait_for_orders
+from backload.solver.problem.holding_back import hold_back
 from backload.solver.problem.loading import Loaded, drop_orphans, load_routes
 from backload.solver.problem.naming import name_routes
 from backload.solver.problem.problem import Problem
@@ -75,6 +76,7 @@ def replan(
     tracker, method = BudgetTracker(budget), Method(method)
     situation = Situation(scenario, routes, now, instructions, roads or roads_for(scenario.travel))
     problem = Problem(situation, seed)
+    hold_back(problem)
     with time_in_hand(problem):
         loaded = load_routes(problem)
         ousted = _search(problem, loaded, tracker, method, params, threads)

@@ -1,18 +1,14 @@
 """The paper's event simulation: orders arrive one by one, and the plan is made again after each arrival."""
 
+from bisect import bisect_right
 from collections.abc import Iterator
-from itertools import groupby
 
 from backload.solver.budget import Budget, Method
+from backload.solver.horizon import held_back_until
 from backload.solver.model import Plan, Scenario, Version
 from backload.solver.planner import numbered_ids, replan
 from backload.solver.search.params import DEFAULT_PARAMS, SearchParams
 from backload.solver.travel import Roads, roads_for
-
-
-def arrival_count(scenario: Scenario) -> int:
-    """How many times `simulate` will plan."""
-    return len({max(consignment.received_at, scenario.start) for consignment in scenario.consignments})
 
 
 def simulate(
@@ -25,14 +21,16 @@ def simulate(
     params: SearchParams = DEFAULT_PARAMS,
     roads: Roads | None = None,
 ) -> Iterator[tuple[Version, Plan]]:
-    """For each time at which orders arrive: what changed, and the whole plan. The budget is for each time."""
-    roads, ids = roads or roads_for(scenario.travel), numbered_ids()
+    """What changed, and the whole plan, each time that orders arrive or stop being held back.
+
+    The budget is for each time.
+    """
+    roads, ids, loads = roads or roads_for(scenario.travel), numbered_ids(), scenario.consignments_by_key()
     in_order = sorted(scenario.consignments, key=lambda consignment: consignment.received_at)
-    plan, known = Plan.of(()), 0
-    for arrival, (now, arriving) in enumerate(
-        groupby(in_order, lambda order: max(order.received_at, scenario.start))
-    ):
-        known += len(list(arriving))
+    arrivals = [max(order.received_at, scenario.start) for order in in_order]
+    plan, known, release, turn = Plan.of(()), 0, None, 0
+    while now := min(filter(None, (release, *arrivals[known : known + 1])), default=None):
+        known = bisect_right(arrivals, now)
         so_far = scenario.model_copy(update={"consignments": tuple(in_order[:known])})
         before = plan.routes
         plan = replan(
@@ -41,10 +39,12 @@ def simulate(
             budget=budget,
             now=now,
             method=method,
-            seed=seed << 20 | arrival,
+            seed=seed << 20 | turn,
             threads=threads,
             params=params,
             roads=roads,
             route_ids=ids,
         )
+        held = (held_back_until(loads[entry.key], scenario.rules, now) for entry in plan.unscheduled)
+        release, turn = min(filter(None, held), default=None), turn + 1
         yield Version.between(before, plan.routes, now), plan

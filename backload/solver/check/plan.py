@@ -89,6 +89,7 @@ def _unexplained(checker: RouteChecker, entry: Unscheduled, was_tied: bool) -> s
         return "as waiting for another load, but it is after none"
     if entry.reason == "cheaper_outside" and load.outside_price is None:
         return "as cheaper outside, but it has no outside price"
-    if entry.reason == "not_worthwhile" and load.is_counted:
+    may_be_held_back = load.priority == "normal" and checker.scenario.rules.hold_back_minutes is not None
+    if entry.reason == "not_worthwhile" and load.is_counted and not may_be_held_back:
         return "as not worthwhile, but it is carried whatever that costs"
     return None

@@ -48,6 +48,11 @@ class Rules(Model):
     commit_minutes: Minutes | None = Field(
         None, description="Work that begins within this time is firm: the planner no longer moves it."
     )
+    hold_back_minutes: Minutes | None = Field(
+        None,
+        description="A load that is dear to carry on a finite fleet is left unscheduled until this long "
+        "before its pickup opens, to keep room for later orders. Null schedules it at once.",
+    )
     keep_apart: Annotated[tuple[tuple[Name, Name], ...], Field(max_length=MAX_PAIRS_APART)] = Field(
         (), description="Pairs of classes of goods that are never on board together."
     )

@@ -121,7 +121,12 @@ class _Inquiry:
                 return self._waits("is not scheduled. It will be planned once that is")
             if delivered > table["last_start"][self.index]:
                 return self._waits("is delivered too late for it. Give it later windows")
-        if not load.is_counted and self._has_a_place():
+        if not table["tier"][self.index] and self._has_a_place():
+            if load.is_counted:
+                return "not_worthwhile", (
+                    "It is held back, because it would be dear to carry and a backload may yet come. "
+                    "It will be planned nearer its pickup if there is still room, or now if it must go."
+                )
             if load.outside_price is not None:
                 return "cheaper_outside", (
                     f"Carrying it would cost more than its outside price of £{load.outside_price:,.2f}. "

@@ -16,6 +16,7 @@ from backload.app.core.runtime import Runtime, Transaction
 from backload.app.domain.members.plan_requests import claim_of
 from backload.app.domain.members.setup import load_setup
 from backload.app.domain.members.setup_changes import adopt_settings
+from backload.app.domain.plans.draft import Draft
 from backload.app.domain.plans.numbering import NewVersion
 from backload.app.domain.plans.outline import Outline, WorkItem, is_large
 from backload.app.domain.plans.planner.clashes import publish_unless_stale
@@ -31,6 +32,7 @@ from backload.app.domain.plans.planner.metrics import plan_figures, record_waits
 from backload.app.domain.plans.planner.parts import part_to_place
 from backload.app.domain.plans.planner.pools import holding_pool, is_being_planned, live_pools
 from backload.app.domain.plans.planner.requests import (
+    ask_at,
     ask_for_round,
     ask_for_search,
     delete_answered,
@@ -42,6 +44,7 @@ from backload.app.domain.plans.planner.requests import (
 from backload.app.domain.plans.planner.snapshot import Snapshot, read_snapshot
 from backload.app.domain.plans.reader import PlanReader
 from backload.solver.budget import INSERT_ONLY, Budget
+from backload.solver.horizon import held_back_until
 from backload.solver.planner import replan
 from backload.solver.pools import Pool
 from backload.solver.travel import RoadsUnavailable
@@ -161,7 +164,7 @@ class _Job:
                     ask_for_search(tx, self._pool, None)
             return
         with self._runtime.transaction(self._connection) as tx:
-            published = publish_unless_stale(tx, snapshot, draft, "insertion")
+            published = _publish(tx, snapshot, draft, "insertion")
             if snapshot.part:
                 start_afresh(tx, self._pool, self._reader)
             else:
@@ -193,7 +196,7 @@ class _Job:
         with self._runtime.transaction(self._connection) as tx:
             if failure:
                 record_failure(tx, snapshot, failure)
-            published = publish_unless_stale(tx, snapshot, draft, "improvement") if draft else None
+            published = _publish(tx, snapshot, draft, "improvement") if draft else None
             figures, finished = _figures(tx, published), not interruption.happened
             if not lease:
                 ask_for_round(
@@ -226,6 +229,20 @@ class _Job:
             changed = len(version.changed) + len(version.removed)
             what = {"version": number, "cause": cause, "pool": min(self._pool), "routes_changed": changed}
             log.info("Published", extra={"fields": what | figures})
+
+
+def _publish(tx: Transaction, snapshot: Snapshot, draft: Draft, cause: str) -> NewVersion | None:
+    """Also asks for a plan at each time when an unscheduled load can no longer be held back."""
+    published, scenario = publish_unless_stale(tx, snapshot, draft, cause), snapshot.scenario
+    if scenario.rules.hold_back_minutes is not None:
+        waiting = (
+            load
+            for load in scenario.consignments
+            if load.key in draft.unassigned or snapshot.loads[load.key].assignment.state == "unscheduled"
+        )
+        times = (held_back_until(load, scenario.rules, snapshot.read_at) for load in waiting)
+        ask_at(tx, snapshot.pool, set(filter(None, times)))
+    return published
 
 
 def _figures(tx: Transaction, published: NewVersion | None) -> dict[str, float]:

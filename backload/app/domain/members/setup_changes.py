@@ -23,6 +23,7 @@ _KEPT = {
     "late_by_arrival",
     "own_work_first",
     "commit_minutes",
+    "hold_back_minutes",
     "keep_apart",
     "if_room_price",
 }

@@ -112,6 +112,22 @@ def ask_for_search(
         )
 
 
+def ask_at(tx: Transaction, pool: Pool, times: Set[datetime]) -> None:
+    """Request a plan at each of these times to come, unless one is requested already."""
+    row = PlanRequestRow
+    if times:
+        asked = tx.session.scalars(
+            select(row.requested_at).where(row.carrier_id.in_(pool), is_booked(tx.now))
+        )
+        new = sorted(times - set(asked))
+        tx.session.add_all(row(carrier_id=min(pool), requested_at=at, not_before=at) for at in new)
+
+
+def is_booked(now: datetime) -> ColumnElement[bool]:
+    """Whether a request is one of `ask_at`'s whose time has not come, so that nothing waits for it."""
+    return PlanRequestRow.not_before.is_not(None) & (PlanRequestRow.requested_at > now)
+
+
 def put_off(
     tx: Transaction, requests: Collection[int], until: datetime, roads_trouble: str | None = None
 ) -> None:

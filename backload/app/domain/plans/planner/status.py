@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 
 from pydantic import BaseModel, ConfigDict, Field
-from sqlalchemy import exc, exists, func, select
+from sqlalchemy import ColumnElement, exc, exists, func, select
 
 from backload.app.core.connections import PoolerError
 from backload.app.core.database import SchemaError, known_schemas, stored_schema
@@ -12,6 +12,7 @@ from backload.app.core.jobs import PLANNING
 from backload.app.core.runtime import Runtime, Transaction
 from backload.app.domain.access.caller import Caller, Role
 from backload.app.domain.members.setup import load_setup
+from backload.app.domain.plans.planner.requests import is_booked
 from backload.app.domain.plans.reader import latest_version
 from backload.app.tables.orders import ConsignmentRow
 from backload.app.tables.planner import PlanningFailureRow, PlanRequestRow
@@ -43,10 +44,14 @@ class PlannerStatus(BaseModel):
     failures: list[Failure] = Field(description="The latest plans that failed and were not published.")
 
 
+def _is_work(now: datetime) -> ColumnElement[bool]:
+    return PlanRequestRow.quiet_round.is_(None) & ~is_booked(now)
+
+
 def planner_status(tx: Transaction, caller: Caller) -> PlannerStatus:
     caller.require(Role.OPERATOR)
     backlog = select(func.count(), func.min(PlanRequestRow.requested_at))
-    waiting, since = tx.session.execute(backlog.where(PlanRequestRow.quiet_round.is_(None))).one()
+    waiting, since = tx.session.execute(backlog.where(_is_work(tx.now))).one()
     latest, travel = latest_version(tx), load_setup(tx).travel
     failures = select(PlanningFailureRow).order_by(PlanningFailureRow.id.desc()).limit(_FAILURES_SHOWN)
     return PlannerStatus(
@@ -70,7 +75,7 @@ def roads_trouble(tx: Transaction) -> str | None:
 def _stall(tx: Transaction) -> str | None:
     """Says so if work waits and is not planned, however healthy the workers look."""
     request, long_ago = PlanRequestRow, tx.now - LONGEST_WAIT
-    is_work = request.quiet_round.is_(None)
+    is_work = _is_work(tx.now)
     overdue = exists().where(is_work, func.greatest(request.requested_at, request.not_before) < long_ago)
     if tx.session.scalar(select(overdue)):
         return "Orders or changes are waiting, and no worker has planned them. See the workers' log."
