@@ -59,7 +59,7 @@ def test_the_board_shows_the_whole_saving_and_an_estimate_before_the_shares_are_
         assert work_once(site.runtime)
     assert shown(site.operator, south, east) == [["£300"], ["About £225"], []]
     page = south.get("/reports").text
-    assert ("£225.00 less" in page, "£300" in page) == (True, False)
+    assert ("£225.00 less" in page, "£300" in page, "not yet worked out" in page) == (True, False, False)
     site.work_out_reports()
     week = {"from": "2027-03-01", "to": "2027-03-07"}
     equal, stable = (
@@ -117,3 +117,10 @@ def test_a_new_member_can_open_a_period_that_was_closed_before_it_joined(site):
     site.work_out_reports()
     ok(site.operator.post("/v1/carriers", carrier("west", "Bath")), 201)
     assert "No work in these dates" in site.member("west").get(f"/reports/{period['id']}").text
+
+
+def test_a_mistyped_address_is_explained_to_a_person(site):
+    def page(path):
+        return site.stranger.request("GET", path, headers={"Accept": "text/html"}).text
+
+    assert ("no page at this address" in page("/bord"), "has lapsed" in page("/track/x")) == (True, True)

@@ -22,6 +22,8 @@ def error_page(request: Request, error: RequestError) -> Response | None:
         wanted = f"{path}?{request.url.query}".removesuffix("?")
         return RedirectResponse("/sign-in" if path == "/" else f"/sign-in?{urlencode({'next': wanted})}", 303)
     title = _TITLES.get(error.status, "That did not work")
-    page = render("error.html", error.status, title=title, error=error)
+    is_unknown = error.status == 404 and "route" not in request.scope  # whose own words are for programmers
+    detail = "There is no page at this address." if is_unknown else error.detail
+    page = render("error.html", error.status, title=title, detail=detail)
     page.headers.update(error.headers or {})
     return page

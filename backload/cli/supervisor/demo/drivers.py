@@ -18,7 +18,7 @@ from backload.app.domain.cab.page import confirm, driver_day
 from backload.app.domain.cab.reports import take_report
 from backload.app.domain.cab.schemas import CabReport
 from backload.app.domain.cab.sending import day_sheet
-from backload.app.domain.cab.work import Run, runs_of
+from backload.app.domain.cab.work import Call, Run, runs_of
 from backload.app.domain.members.crews import list_drivers
 
 log = logging.getLogger(__name__)
@@ -82,5 +82,10 @@ def _due(run: Run, now: datetime) -> Iterator[dict[str, Any]]:
         yield done | {"type": "done"}
         if call.consignment:
             yield done | {"type": "proof", "signing": {"signed_by": "Goods office", "pallets": call.pallets}}
-    elif not call.arrived:
+    elif not call.arrived and not _has_stood_there(run, call):
         yield {"type": "arrived", "call": call.key, "at": call.start}
+
+
+def _has_stood_there(run: Run, call: Call) -> bool:
+    """It then arrived before the call began, and reporting that time would count its wait as driving."""
+    return call.start == call.earliest or any(each.is_pause and each.end == call.start for each in run.calls)

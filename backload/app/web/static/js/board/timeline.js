@@ -146,6 +146,12 @@ export class Timeline {
     line.hidden = share < 0 || share > 1 || !this.#lanes.size;
     line.style.setProperty("--at", share);
     line.firstElementChild.textContent = time(now());
+    // An hour's label is not left peeping from behind the clock.
+    const clock = line.firstElementChild.getBoundingClientRect();
+    for (const label of $(".hours", this.root).children) {
+      const { left, right } = label.getBoundingClientRect();
+      label.classList.toggle("covered", label.textContent.includes(":") && left < clock.right && right > clock.left);
+    }
   }
 
   #share = (moment) => (moment - this.range.start) / (this.range.end - this.range.start);

@@ -32,7 +32,7 @@ function question({ id, text, choices, other, samples: cells, ...about }, how, f
     answer(id, input.value);
   };
   return el("div.question.stack.tight", { role: "group", "aria-label": text },
-    el("p", {}, el("b", {}, text), " ", samples(cells.filter((cell) => !text.includes(`'${cell}'`))), " ", el("small", {}, rowsIn(about, how))),
+    el("p", {}, el("b", {}, text), " ", samples(cells.filter((cell) => !text.includes(`'${cell}'`) && !text.includes(`"${cell}"`))), " ", el("small", {}, rowsIn(about, how))),
     el("div.inline", {},
       choices.map(({ value, label }) => el("button", { onclick: () => answer(id, value) }, label)),
       id.startsWith("column:") && fieldChooser(id, null, "Something else", fields, answer),
