@@ -102,3 +102,22 @@ def test_a_driver_learns_nothing_of_a_load_that_their_firm_never_had(site, south
     assert (told(south), south.items(f"/v1/consignments/{load}/proofs")) == ([], [])
     assert told(east)[0].startswith("Driver C reported a proof, on ")
     assert route_of(site, load)["carrier"] == "north"
+
+
+def test_a_late_proof_from_the_yard_stays_off_the_customers_document(site, north, south, load, phone):
+    site.clock.now = at(10)
+    phone.tell("proof", "A0", at(8.5), signing={"signed_by": "Gate"})
+    ok(north.post(f"/v1/consignments/{load}/refusal", {"pallets": 2}))
+    from_the_yard = phone.body("proof", "A2", signing={"signed_by": "Yard foreman"})
+    window = {"earliest": at(11).isoformat(), "latest": at(16).isoformat()}
+    ok(south.post(f"/v1/consignments/{load}/rebooking", {"outcome": "deliver_later"} | window))
+    arrive(site, phone, from_the_yard, 204)
+    proofs = south.items(f"/v1/consignments/{load}/proofs")
+    assert [(each["place"], each["is_former_stop"]) for each in proofs][1:] == [("Leeds", True)]
+    text = pdf_text(south.get(f"/v1/consignments/{load}/proof.pdf").content)
+    assert ("Gate" in text, "Leeds" in text) == (True, False)
+
+
+def test_a_proof_for_a_stop_that_no_load_can_have_is_refused(north, phone):
+    body = phone.body("proof", "A1", signing={"signed_by": "Gate"})
+    problem(phone.post(body | {"call": body["call"].replace(".1.", f".{2**63}.")}), 409)

@@ -149,12 +149,7 @@ def proof_image(tx: Transaction, caller: Caller, consignment_id: str, image_id: 
 def proof_document(tx: Transaction, caller: Caller, consignment_id: str) -> tuple[str, bytes]:
     """The load's reference, and a PDF in its owner's name. It names no haulier, yard, driver or price."""
     load = get_consignment(tx, caller, consignment_id)
-    proofs = [
-        proof
-        for proof in list_proofs(tx, caller, consignment_id)
-        if proof.is_former_stop
-        or proof.drop not in yard_drops(tx.session.get_one(ConsignmentRow, proof.consignment))
-    ]
+    proofs = [proof for proof in list_proofs(tx, caller, consignment_id) if not _is_at_the_yard(tx, proof)]
     if not proofs:
         raise RequestError(409, "No proof has come from the driver yet.")
     owner = load_setup(tx).carriers[load.carrier].name
@@ -168,6 +163,15 @@ def proof_document(tx: Transaction, caller: Caller, consignment_id: str) -> tupl
     blocks = [_facts(facts), *(block for proof in proofs for block in _blocks(tx, proof))]
     title = f"{owner}: proof of {'delivery' if any(proof.drop for proof in proofs) else 'collection'}"
     return load.reference, pdf.write_pdf(title, blocks, made_at=proofs[-1].at, footer=load.reference)
+
+
+def _is_at_the_yard(tx: Transaction, proof: ProofView) -> bool:
+    row = tx.session.get_one(ConsignmentRow, proof.consignment)
+    if not (proof.is_former_stop and proof.drop):
+        return proof.drop in yard_drops(row)
+    # Refused goods were bound for the yard until they were rebooked. Its number may now be another drop's.
+    yards = {str(fleet.depot) for fleet in load_setup(tx).fleets.values()}
+    return proof.place in yards and any(each.type == "refused" for each in incidents_of(row))
 
 
 def _blocks(tx: Transaction, proof: ProofView) -> Iterator[pdf.Block]:

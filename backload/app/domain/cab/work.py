@@ -22,6 +22,7 @@ from backload.booking.orders import with_particulars
 from backload.solver.duties import Stretch, stretches_of
 from backload.solver.horizon import firm_until, horizon_at
 from backload.solver.model import Activity, Key, Location, Route
+from backload.solver.model.consignment import MAX_DROPS
 
 Mark = Literal["new", "changed", "moved"]
 
@@ -219,7 +220,7 @@ def former_stop(tx: Transaction, load: ConsignmentRow, key: str) -> tuple[int, L
     """The number and place of the stop that had that key before the load was amended or rebooked."""
     wordings = select(ConsignmentRevisionRow.content).filter_by(consignment_id=load.id)
     number = key.partition(".")[2].partition(".")[0]
-    if not number.isdecimal():
+    if not number.isdecimal() or int(number) > MAX_DROPS:
         return None
     for content in tx.session.scalars(wordings.order_by(ConsignmentRevisionRow.revision.desc())):
         for stop in content["deliveries"] if int(number) else [content["pickup"]]:
