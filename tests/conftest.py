@@ -1,10 +1,13 @@
 """Real Postgres and Valkey. Each test process starts its own, once, for whichever tests ask for them."""
 
 import gc
+from random import Random
 
 import pytest
+from pwdlib import PasswordHash
+from pwdlib.hashers.argon2 import Argon2Hasher
 
-_SLOWEST_FOLDERS = ("supervisor", "web", "release", "access")
+_SLOWEST_FOLDERS = ("supervisor", "web", "access", "day", "manual", "neighbours", "workers", "solver")
 
 
 def pytest_collection_modifyitems(items):
@@ -13,12 +16,29 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: rank.get(item.path.parent.name, len(rank)))
 
 
-def pytest_collection_finish():
-    gc.freeze()  # or every full collection walks all that the tests have imported
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """What the tests import stays to the end, so the garbage collector need never walk it."""
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 @pytest.fixture(scope="session")
-def servers(tmp_path_factory):
+def real_hasher():
+    """Puts a weak password hasher in place of the product's, which is slow by design, and returns that."""
+    from backload.app.domain.access import signing_in
+
+    real, weak = signing_in._HASHER, Argon2Hasher(time_cost=1, memory_cost=8, parallelism=1)
+    signing_in._HASHER = PasswordHash([weak])
+    return real
+
+
+@pytest.fixture(scope="session")
+def servers(tmp_path_factory, real_hasher):
     from tests.support.servers import embedded_servers
 
     with embedded_servers(tmp_path_factory.mktemp("servers")) as running:
@@ -35,17 +55,32 @@ def _site(servers):
         yield site
 
 
+@pytest.fixture(scope="session")
+def _put_back_members(_site):
+    """Adding them through the API for each test would take a tenth of a second every time."""
+    _site.reset()
+    _site.add_members()
+    return _site.remember()
+
+
 @pytest.fixture
-def empty(_site):
+def route_ids(monkeypatch):
+    """Seeded, because they break ties between routes, and so a test could pass or fail by chance."""
+    monkeypatch.setattr("backload.app.domain.plans.publishing.secrets", chance := Random(0))
+    return chance
+
+
+@pytest.fixture
+def empty(_site, route_ids):
     """A service with nothing in it, a driven clock, and no worker: `plan()` does the planning."""
     _site.reset()
     return _site
 
 
 @pytest.fixture
-def site(empty):
+def site(empty, _put_back_members):
     """The same, with three carriers in one group: north (Leeds), south (Bristol) and east (Norwich)."""
-    empty.add_members()
+    _put_back_members()
     return empty
 
 

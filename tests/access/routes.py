@@ -5,7 +5,7 @@ In a path, query or body, `{name}` stands for one of the things that `world.py` 
 
 from typing import NamedTuple
 
-from tests.support.service import carrier, fleet, order, place
+from tests.support.service import PASSWORD, carrier, fleet, order, place
 
 ANYONE = frozenset({"stranger", "carrier", "dispatcher", "operator"})
 KNOWN = ANYONE - {"stranger"}
@@ -33,7 +33,6 @@ _CAB_REPORT = {
     "minutes": 15,
     **dict.fromkeys(("at", "sent_at"), "2027-03-04T05:00:00Z"),
 }
-_PASSWORD = "a long enough password"
 _SITE = {"name": "New Mill", "location": place("York"), "carrier": "{carrier_id}"}
 _STOPS = {"stops": [{"consignment": "{consignment_id}"}, {"consignment": "{consignment_id}", "drop": 1}]}
 _WEEK = {"from": "2027-03-01", "to": "2027-03-07"}
@@ -230,14 +229,14 @@ ROUTES = {
     # The console's way in.
     "GET /docs": Use(ANYONE),
     "GET /sign-in": Use(ANYONE),
-    "POST /sign-in": Use(ANYONE, {"email": "nobody@example.com", "password": _PASSWORD}),
+    "POST /sign-in": Use(ANYONE, {"email": "nobody@example.com", "password": PASSWORD}),
     "GET /sign-in/{token}": Use(ANYONE),
-    "POST /sign-in/{token}": Use(ANYONE, {"password": _PASSWORD}),
+    "POST /sign-in/{token}": Use(ANYONE, {"password": PASSWORD}),
     "GET /locked-out": Use(ANYONE),
     "POST /locked-out": Use(ANYONE, {"key": "not the key"}),
     "POST /sign-out": Use(ANYONE),
     "GET /account": Use(KNOWN),
-    "POST /account": Use(KNOWN, {"current": "not the password", "password": _PASSWORD}),
+    "POST /account": Use(KNOWN, {"current": "not the password", "password": PASSWORD}),
     "POST /demo-role": Use(DEMO_USERS, {"user": "{user_id}"}),
     "POST /demo-driver": Use(DEMO_USERS),
     # The console's pages.

@@ -192,23 +192,11 @@ def _crew(site, desk, name):
 def _secrets(site, norths, past_load):
     routes = site.operator.items("/v1/routes", carrier="north", **{"from": "2027-03-01", "to": "2027-03-07"})
     keys = site.operator.items("/v1/carriers/north/keys")
-    words = (
-        "delay",
-        "dispute",
-        "gate-code",
-        "customer",
-        "driver",
-        "plate",
-        "breakdown",
-        "desk",
-        "system",
-        "hook",
-    )
-    words += ("account", "purchase-order", "heading", "margin")
-    words += ("vans", "tramper", "illness", "signer", "gearbox")
+    words = "delay dispute gate-code customer driver plate breakdown desk system hook account purchase-order"
+    words += " heading margin vans tramper illness signer gearbox"
     return {
         *(value for name, value in norths.items() if name != "carrier_id"),
-        *(f"norths-{word}" for word in words),
+        *(f"norths-{word}" for word in words.split()),
         *(route["id"] for route in routes),
         *(f"{route['cost']:.2f}" for route in routes),
         *(key["id"][:8] for key in keys),  # as the audit trail names them

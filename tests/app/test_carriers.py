@@ -80,3 +80,10 @@ def test_rules_left_out_take_their_defaults(site):
         660,
     )
     assert "notice_minutes" in problem(site.operator.put("/v1/rules", {"notice_minutes": -1}), 422)
+
+
+def test_a_put_of_the_rules_keeps_the_newer_ones_that_it_leaves_out(site):
+    ok(site.operator.put("/v1/rules", {"commit_minutes": 600, "if_room_price": 7, "site_minutes": 5}))
+    rules = ok(site.operator.put("/v1/rules", {"notice_minutes": 45}))
+    assert (rules["commit_minutes"], rules["if_room_price"], rules["site_minutes"]) == (600, 7, 0)
+    assert ok(site.operator.put("/v1/rules", {"commit_minutes": None}))["commit_minutes"] is None

@@ -9,9 +9,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from backload.cli.supervisor.logs import LineFormatter
 from backload.solver.planner import replan
-from tests.support.service import OPERATOR_KEY, ok, order, problem
-
-PASSWORD = "a long enough password"
+from tests.support.service import OPERATOR_KEY, PASSWORD, ok, order, problem
 
 
 def metrics(site):

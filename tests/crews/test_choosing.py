@@ -36,7 +36,6 @@ def test_a_breach_must_be_accepted_and_the_other_route_then_gives_way(site, nort
 
 
 def test_a_night_that_is_too_short_for_the_new_driver_is_a_breach_to_accept(site, north):
-    site.work_alone()
     give_crews(site, "x", [driver("a", reduced_rests=3), driver("b")], nights_out=1)
     body = order("A", deliveries=[stop("Hull", 4.5, 4.5, day=2, max_late_minutes=0, pallets=1)])
     body["pickup"] = stop("York", 17, 17, max_late_minutes=0, service_minutes=60)

@@ -4,32 +4,28 @@ import json
 from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
+from unittest.mock import ANY
 
 import pytest
 
 from backload.solver.planner import replan
 from backload.workers.planning.job import plan_pool
 from tests.support.crews import crew_of, driver, give_crews, period, slot
-from tests.support.day import alerts, planned, report, route_of, time
+from tests.support.day import alerts, planned, report, route_of, statuses, time
 from tests.support.service import at, ok, order, problem
 
 CASES = Path(__file__).parents[1] / "data" / "plans"
 
 
-def statuses(client, names):
-    return [client.consignment(name)["status"] for name in names]
-
-
-@pytest.mark.parametrize(("case", "scheduled", "cost"), [("past-midnight", 1, 400.18), ("no-rest", 1, None)])
-def test_a_counted_fleet_with_no_shifts_runs_past_midnight_and_rests(empty, case, scheduled, cost):
+@pytest.mark.parametrize(("case", "cost"), [("past-midnight", 400.18), ("no-rest", ANY)])
+def test_a_counted_fleet_with_no_shifts_runs_past_midnight_and_rests(empty, case, cost):
     scenario = json.loads((CASES / f"{case}.json").read_text())
     ok(empty.operator.post("/v1/carriers", scenario["carriers"][0]), 201)
     for load in scenario["consignments"]:
         del load["received_at"]
         planned(empty, empty.operator, load)
     _, plan, _ = empty.operator.export()
-    assert (plan.scheduled, empty.operator.faults()) == (scheduled, [])
-    assert cost in (None, plan.cost)
+    assert (plan.scheduled, plan.cost, empty.operator.faults()) == (1, cost, [])
 
 
 def test_a_counted_lorry_that_is_home_stays_in_until_its_driver_has_rested(site):
@@ -202,7 +198,6 @@ def test_a_plan_that_takes_a_withdrawn_lorry_fails_and_is_not_made_again_for_eve
 
 
 def test_a_route_does_not_go_out_again_once_another_driver_has_had_its_lorry(site, north):
-    site.work_alone()
     give_crews(site, "x", [driver("a"), driver("b", available=[period(9, 14)])])
     [first] = planned(site, north, order("A", "Leeds", "York", opens=6))
     [second] = planned(site, north, order("B", "Leeds", "York", opens=11))

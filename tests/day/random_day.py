@@ -1,5 +1,9 @@
-"""Everything that can happen in a day, chosen at random. Each action says what it is allowed to change."""
+"""Everything that can happen in a day, chosen at random. Each action says what it is allowed to change.
 
+BACKLOAD_TEST_DAYS=100, or =40-60, runs those days in place of the usual ones.
+"""
+
+import os
 from dataclasses import dataclass
 from datetime import timedelta
 
@@ -16,6 +20,12 @@ TAPS = (
 )
 CHOICES = ("wait", "repaired", "rescue")
 DEPOTS = {"north": "Leeds", "south": "Sheffield", "east": "Hull"}
+
+OTHER_DAYS = os.environ.get("BACKLOAD_TEST_DAYS")
+
+
+def seeds(*usual):
+    return range(*map(int, OTHER_DAYS.split("-"))) if OTHER_DAYS else usual
 
 
 @dataclass
@@ -99,7 +109,7 @@ class Day:
             self.done.add(action)
         return response if response.is_success else None
 
-    def _order(self, reference):
+    def _order(self, reference, owner):
         chance = self.chance
         opens = self.site.clock.now + timedelta(minutes=chance.randrange(60, 480))
 
@@ -140,7 +150,8 @@ class Day:
 
     def post(self):
         reference, owner = f"J{len(self.posted)}", self.chance.choice(list(DEPOTS))
-        reply = self._ask("post", self.members[owner], "POST", "/v1/consignments", self._order(reference))
+        body = self._order(reference, owner)
+        reply = self._ask("post", self.members[owner], "POST", "/v1/consignments", body)
         self.posted[reference] = reply.json()["id"]
 
     def plan(self):
@@ -151,8 +162,10 @@ class Day:
         self.site.clock.advance(minutes=self.chance.choice([1, 20, 45, 90, 150]))
 
     def amend(self):
-        load = self._load()
-        return load and self._on_load("amend", load, "carrier", "PUT", body=self._order(load["reference"]))
+        if (load := self._load()) is None:
+            return None
+        body = self._order(load["reference"], load["carrier"])
+        return self._on_load("amend", load, "carrier", "PUT", body=body)
 
     def cancel(self):
         return self._on_load("cancel", self._load(), "carrier", "DELETE")
@@ -424,9 +437,8 @@ class Day:
         )
 
     def quote(self):
-        self._ask(
-            "quote", self.members[self.chance.choice(list(DEPOTS))], "POST", "/v1/quotes", self._order("Q")
-        )
+        owner = self.chance.choice(list(DEPOTS))
+        self._ask("quote", self.members[owner], "POST", "/v1/quotes", self._order("Q", owner))
 
     def change_rules(self):
         rules = {

@@ -153,7 +153,10 @@ def test_loads_not_yet_collected_go_to_another_lorry(site, north):
 @pytest.mark.parametrize("named", [True, False])
 def test_a_lorry_that_breaks_down_in_the_yard_gets_no_work(site, north, named):
     site.work_alone()
-    give_crews(site, ["l1"], [driver("ann")]) if named else site.change_fleet("north", vehicles=1)
+    if named:
+        give_crews(site, ["l1"], [driver("ann")])
+    else:
+        site.change_fleet("north", vehicles=1)
     [name] = planned(site, north, order("A"))
     route = route_of(site, name)
     site.clock.now = time(route["start"]) - timedelta(minutes=10)

@@ -8,7 +8,7 @@ from tests.support.service import at, ok, order, problem, stop
 OUTSIDE = {"haulier": "Acme Freight", "price": 180}
 
 
-def slot(reference, origin="York", destination="Hull", **changes):
+def at_eight(reference, origin="York", destination="Hull", **changes):
     """A full load that must be collected at eight."""
     pickup = stop(origin, 8, 8, max_late_minutes=0)
     return order(reference, origin, destination, weight_kg=25_000, pickup=pickup) | changes
@@ -35,8 +35,8 @@ def test_a_new_installation_starts_with_the_offices_rules_and_an_old_program_kee
 
 @pytest.mark.usefixtures("one_lorry")
 def test_a_load_that_must_go_displaces_another_whose_owner_is_told_why(site, north):
-    [normal] = planned(site, north, slot("NORMAL"))
-    [key] = planned(site, north, slot("KEY", priority="must_go"))
+    [normal] = planned(site, north, at_eight("NORMAL"))
+    [key] = planned(site, north, at_eight("KEY", priority="must_go"))
     assert [north.consignment(name)["status"] for name in (normal, key)] == ["unscheduled", "scheduled"]
     [alert] = north.items("/v1/alerts")
     assert (alert["consignment"], "higher priority" in alert["message"]) == (normal, True)
@@ -46,15 +46,14 @@ def test_a_load_that_must_go_displaces_another_whose_owner_is_told_why(site, nor
 @pytest.mark.usefixtures("one_lorry")
 @pytest.mark.parametrize(("now", "carried"), [(at(0, day=0), "OWN"), (at(0), "PARTNERS")])
 def test_own_work_displaces_a_partners_unless_that_is_firm(site, north, south, now, carried):
-    [partners] = planned(site, south, slot("PARTNERS"))
+    [partners] = planned(site, south, at_eight("PARTNERS"))
     site.clock.now = now
     assert south.consignment(partners)["firm"] == (carried == "PARTNERS")
-    planned(site, north, slot("OWN"))
+    planned(site, north, at_eight("OWN"))
     assert [each["reference"] for each in north.items("/v1/consignments", status="scheduled")] == [carried]
     messages = [alert["message"] for alert in south.items("/v1/alerts")]
-    assert ["a load of its own" in each and "OWN" not in each for each in messages] == [True] * (
-        carried == "OWN"
-    )
+    assert len(messages) == (1 if carried == "OWN" else 0)
+    assert all("a load of its own" in each and "OWN" not in each for each in messages)
     assert site.operator.faults() == []
 
 
@@ -131,7 +130,7 @@ def test_a_late_stop_keeps_one_alert_from_route_to_route_until_it_is_much_later(
     def raised(client):
         return [each for each in client.items("/v1/events") if each.get("kind") == "late"]
 
-    [name] = planned(site, south, slot("A", deliveries=[stop("Hull", 8, 9, pallets=1)]))
+    [name] = planned(site, south, at_eight("A", deliveries=[stop("Hull", 8, 9, pallets=1)]))
     [alert] = south.items("/v1/alerts")
     site.change_fleet("east", "Leeds", cost=CHEAP)
     site.plan()
@@ -176,7 +175,7 @@ def test_a_load_stands_in_the_yard_over_a_weekend_until_its_site_opens_by_the_lo
 def test_goods_are_kept_apart_however_their_class_is_spelt(site, north):
     ok(site.operator.put("/v1/rules", {"keep_apart": [["food", "Farm chemicals"]]}))
     loads = (
-        slot(name, goods=name, deliveries=[stop("Hull", 8, 16, pallets=1)])
+        at_eight(name, goods=name, deliveries=[stop("Hull", 8, 16, pallets=1)])
         for name in ("FOOD", "farm-chemicals")
     )
     food, chemicals = planned(site, north, *loads)

@@ -1,21 +1,18 @@
-"""Random days, with every promise checked after every step. BACKLOAD_TEST_DAYS=100 or =40-60 runs others."""
+"""Random days, with every promise checked after every step."""
 
-import os
 import random
-from collections import Counter, defaultdict
+from collections import defaultdict
 from datetime import timedelta
 from itertools import combinations, pairwise
 
 import pytest
 
-from backload.app.domain.plans import publishing
 from backload.solver.check import RouteChecker, crew_faults
 from backload.solver.model import Plan, Scenario
-from tests.day.random_day import Day
+from tests.day.random_day import Day, seeds
 from tests.support.day import time
 
 STEPS = 70
-*_FIRST, _LAST = map(int, os.environ.get("BACKLOAD_TEST_DAYS", "6").split("-"))
 
 
 def calls(route, only_fixed=False):
@@ -172,9 +169,9 @@ class Follower:
             assert self.known.get(name, (None, [], None)) == truth
 
 
-@pytest.mark.parametrize("seed", range(*_FIRST, _LAST))
-def test_a_random_day_keeps_every_promise(site, seed, monkeypatch, caplog):
-    monkeypatch.setattr(publishing, "secrets", random.Random(seed))  # route ids break ties
+@pytest.mark.parametrize("seed", seeds(*range(6)))
+def test_a_random_day_keeps_every_promise(site, seed, route_ids, caplog):
+    route_ids.seed(seed)
     if seed % 2:
         site.configure(part_size=2)  # planned in parts, as a large pool is
     day = Day(site, random.Random(seed), named=[(), ("north", "south"), ("north", "south", "east")][seed % 3])
@@ -201,5 +198,5 @@ def test_a_random_day_keeps_every_promise(site, seed, monkeypatch, caplog):
         day.look()
     finally:
         print(*day.log, sep="\n")
-    assert "received" not in Counter(load["status"] for load in day.loads.values())
+    assert "received" not in {load["status"] for load in day.loads.values()}
     assert len(day.done) >= 6

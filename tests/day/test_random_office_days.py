@@ -1,25 +1,20 @@
 """Random days whose orders have links, priorities, prices and opening hours, and may go outside."""
 
-import os
 import random
 from datetime import timedelta
 
 import pytest
 
-from backload.app.domain.plans import publishing
-from tests.day.random_day import Day, Leave
+from tests.day.random_day import OTHER_DAYS, Day, Leave, seeds
 from tests.support.day import time
 from tests.support.service import ok
 
-_ASKED = os.environ.get("BACKLOAD_TEST_DAYS")
-SEEDS = range(*map(int, _ASKED.split("-"))) if _ASKED else (0, 3)
 ON_A_ROUTE = ("scheduled", "in_transit")
 
 
 class OfficeDay(Day):
-    def _order(self, reference):
-        chance, body = self.chance, super()._order(reference)
-        owner = self.loads[self.posted[reference]]["carrier"] if reference in self.posted else self.owner
+    def _order(self, reference, owner):
+        chance, body = self.chance, super()._order(reference, owner)
         earlier = [
             load["reference"]
             for load in self.loads.values()
@@ -36,15 +31,6 @@ class OfficeDay(Day):
             "goods": chance.choice([None, "food", "chemicals"]),
             "outside_price": chance.choice([None, None, None, 150]),
         }
-
-    owner = None
-
-    def post(self):
-        reference, self.owner = f"J{len(self.posted)}", self.chance.choice(list(self.members))
-        reply = self._ask(
-            "post", self.members[self.owner], "POST", "/v1/consignments", self._order(reference)
-        )
-        self.posted[reference] = reply.json()["id"]
 
     def step(self):
         if self.chance.random() > 0.06:
@@ -73,17 +59,14 @@ def each_sequel_waits_or_is_alerted(day):
             yield load["id"]
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_links_hold_and_firm_work_never_moves_unannounced(site, seed, monkeypatch, caplog):
-    monkeypatch.setattr(publishing, "secrets", random.Random(seed))  # route ids break ties
+@pytest.mark.parametrize("seed", seeds(0, 3))
+def test_links_hold_and_firm_work_never_moves_unannounced(site, seed, route_ids, caplog):
+    route_ids.seed(seed)
     if seed % 3 == 2:
         site.configure(part_size=2)
     day, tied = OfficeDay(site, random.Random(seed), named=["north"] * (seed % 2)), set()
-    ok(
-        site.operator.put(
-            "/v1/rules", site.operator.read("/v1/rules") | {"keep_apart": [["food", "chemicals"]]}
-        )
-    )
+    rules = site.operator.read("/v1/rules") | {"keep_apart": [["food", "chemicals"]]}
+    ok(site.operator.put("/v1/rules", rules))
     cursor = "0"
     for _ in range(50):
         before = day.loads
@@ -103,5 +86,5 @@ def test_links_hold_and_firm_work_never_moves_unannounced(site, seed, monkeypatc
         for name, was in before.items():
             assert not was["firm"] or day.loads[name]["route"] == was["route"] or name in told, story
         tied.update(each_sequel_waits_or_is_alerted(day))
-    site.operator.export()
-    assert tied or _ASKED  # the usual seeds must try some links; another may happen to have none
+    site.operator.export()  # which must still be a valid scenario, plan and history
+    assert tied or OTHER_DAYS  # the usual seeds must try some links; another may happen to have none

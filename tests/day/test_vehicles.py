@@ -2,7 +2,8 @@ from datetime import timedelta
 
 import pytest
 
-from tests.support.day import alerts, planned, report, route_of, stops
+from tests.support.crews import slot
+from tests.support.day import alerts, planned, report, route_of, statuses, stops
 from tests.support.service import at, ok, order, problem
 
 
@@ -11,14 +12,7 @@ def both(site, north):
     """Two loads that need both of north's lorries."""
     site.work_alone()
     site.change_fleet("north", vehicles=2)
-    loads = [order(name, weight_kg=20000) for name in "AB"]
-    for body in loads:
-        body["pickup"]["max_late_minutes"] = 0
-    return planned(site, north, *loads)
-
-
-def statuses(client, names):
-    return sorted(client.consignment(name)["status"] for name in names)
+    return planned(site, north, slot("A"), slot("B"))
 
 
 def test_a_withdrawn_vehicle_leaves_work_unscheduled_until_it_is_back(site, north, south, both):
@@ -26,7 +20,7 @@ def test_a_withdrawn_vehicle_leaves_work_unscheduled_until_it_is_back(site, nort
     problem(south.post("/v1/withdrawals", body), 404)
     withdrawal = ok(north.post("/v1/withdrawals", body), 201)
     [later] = planned(site, north, order("C", day=2))
-    assert statuses(north, [*both, later]) == ["scheduled", "scheduled", "unscheduled"]
+    assert sorted(statuses(north, [*both, later])) == ["scheduled", "scheduled", "unscheduled"]
     assert (alerts(north), alerts(south), south.items("/v1/withdrawals")) == (["unscheduled"], [], [])
     ok(north.delete(f"/v1/withdrawals/{withdrawal['id']}"), 204)
     site.plan()

@@ -36,6 +36,11 @@ def test_the_check_passes_public_addresses_and_only_the_networks_allowed():
     assert {address: is_allowed(ip_address(address), office) for address in verdicts} == verdicts
 
 
+@pytest.fixture(autouse=True)
+def prompt_sender(monkeypatch):
+    monkeypatch.setattr("backload.app.api.webhook_sender.POLL_SECONDS", 0.05)
+
+
 @pytest.fixture
 def server():
     with webhook_receiver() as running:

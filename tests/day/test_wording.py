@@ -1,6 +1,5 @@
 """What a dispatcher is told."""
 
-from datetime import datetime
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -21,7 +20,7 @@ from tests.support.service import at, ok, order, stop
 )
 def test_the_checkers_times_become_local_and_its_durations_whole_minutes(moment, near, expected):
     message = f"From {when(time(moment))} it takes {how_long(3599)}, not {how_long(10)}; 31 Feb 00:00 UTC."
-    local = with_local_times(message, ZoneInfo("Europe/London"), datetime.fromisoformat(near))
+    local = with_local_times(message, ZoneInfo("Europe/London"), time(near))
     assert local == f"From {expected} it takes 1 h, not 1 min; 31 Feb 00:00 UTC."
 
 

@@ -169,9 +169,9 @@ def facts(order):
     )
 
 
-def test_each_order_is_read_exactly_or_held_with_a_question(seeds=range(400)):
+def test_each_order_is_read_exactly_or_held_with_a_question():
     exact = live = 0
-    for seed in seeds:
+    for seed in range(400):
         chance = random.Random(seed)
         jobs = known_jobs(chance)
         cancelled = {name for name in jobs if chance.random() < 0.15}

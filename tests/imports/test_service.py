@@ -15,7 +15,7 @@ from tests.support.processes import invoke
 from tests.support.service import fleet, ok, problem
 
 
-def jobs(site):
+def planning_jobs(site):
     return site.runtime.jobs.redis.llen(f"rq:queue:{PLANNING}")
 
 
@@ -37,7 +37,7 @@ def test_a_sheet_is_stored_with_one_job_and_sending_it_again_makes_no_duplicates
     first = ok(send(north))
     assert (outcomes(first), first["errors"]) == ([("J1001", "new"), ("J1002", "new"), ("J1003", "new")], [])
     assert [each["rows"] for each in first["consignments"]] == [[2, 3], [4], [5]]
-    assert jobs(site) == 1
+    assert planning_jobs(site) == 1
     again = ok(send(north, (DATA / "orders.xls").read_bytes()))
     assert {outcome for _, outcome in outcomes(again)} == {"repeated"}
     ids = [[each["id"] for each in listed] for listed in (first["consignments"], again["consignments"])]
@@ -48,7 +48,7 @@ def test_a_dry_run_shows_the_same_and_leaves_no_trace(site):
     north, requests = site.member("north"), site.scalar("SELECT count(*) FROM plan_requests")
     site.runtime.jobs.redis.flushdb()
     dry = ok(send(north, dry_run=True))
-    assert (north.items(LIST), jobs(site)) == ([], 0)
+    assert (north.items(LIST), planning_jobs(site)) == ([], 0)
     assert site.scalar("SELECT count(*) FROM plan_requests") == requests
     real = ok(send(north))
     unsaved = [each | {"id": None, "status": None} for each in real["consignments"]]

@@ -1,11 +1,9 @@
 """Several API processes over one database."""
 
 import psutil
-from typer.testing import CliRunner
 
 from backload.app.core.database import migrate
-from backload.cli.main import build_app
-from tests.support.processes import alive, announced, client, environment, started
+from tests.support.processes import alive, announced, client, environment, invoke, started
 from tests.support.service import carrier, ok, order
 from tests.support.waiting import wait_for
 
@@ -14,9 +12,7 @@ def test_processes_share_a_port_and_all_that_is_stored_and_one_that_dies_is_repl
     migrate(outside[0])
     env = environment(BACKLOAD_DATABASE_URL=outside[0], BACKLOAD_REDIS_URL=outside[1])
     env["BACKLOAD_TRAVEL"] = "great_circle"
-    assert (
-        "BACKLOAD_API_PROCESSES" in CliRunner().invoke(build_app(), "api --api-processes 9", env=env).output
-    )
+    assert "BACKLOAD_API_PROCESSES" in invoke("api", "--api-processes", 9, **env).output
     with started(
         "api", "--port", "0", "--api-processes", "2", env=env, log=(log := tmp_path / "log")
     ) as parent:

@@ -2,7 +2,8 @@
 
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from functools import partial
 
 import psutil
@@ -19,7 +20,7 @@ def break_kernel(monkeypatch, module, function, fault):
 
 
 def kernel_processes():
-    [server] = (child for child in psutil.Process().children() if "kernel_server" in "".join(child.cmdline()))
+    server = psutil.Process(kernels._runners._server.pid)
     return server, server.children()
 
 
@@ -56,7 +57,10 @@ def test_a_kernel_that_hangs_holds_up_no_other_request(site, monkeypatch):
         ok(north.delete(f"/v1/consignments/{name}"))
         assert not quoting.done()
         while not quoting.done():
-            psutil.wait_procs([runner for runner in kernel_processes()[1] if not runner.kill()], timeout=0.1)
+            for runner in kernel_processes()[1]:
+                with suppress(psutil.NoSuchProcess):
+                    runner.kill()
+            wait([quoting], timeout=0.1)
     ok(quoting.result(), 500)
 
 

@@ -13,14 +13,13 @@ from pathlib import Path
 import pytest
 from fastapi.testclient import TestClient
 from sqlalchemy import make_url, text
-from typer.testing import CliRunner
 
 from backload.app.core.database import Lock, take_lock
 from backload.app.core.jobs import PLANNING
 from backload.app.main import create_app
-from backload.cli.main import build_app
 from backload.cli.supervisor.child import Child
 from tests.support.day import planned
+from tests.support.processes import invoke
 from tests.support.service import OPERATOR_KEY, Client, Site, at, ok, order
 from tests.support.waiting import wait_for
 
@@ -120,7 +119,7 @@ def test_transaction_pooling_is_refused_with_the_reason(empty, outside, lending)
     with pgbouncer(outside[0], "pool_mode = transaction", "min_pool_size = 2", lending) as url:
         for command in (["migrate"], ["worker"], ["api", "--port", "0"]):
             env = {"BACKLOAD_DATABASE_URL": url, "BACKLOAD_REDIS_URL": outside[1]}
-            result = CliRunner().invoke(build_app(), command, env=env)
+            result = invoke(*command, **env)
             assert (result.exit_code, "pool_mode = session" in result.output) == (2, True), result.output
         with another_api(empty, database_url=url) as operator:  # as if it had started before PgBouncer
             ok(operator.get("/v1/rules"), 503)

@@ -35,6 +35,10 @@ def starts(site, name):
     return [time(stop["planned_start"]) for stop in (load["pickup"], *load["deliveries"])]
 
 
+def statuses(client, names):
+    return [client.consignment(name)["status"] for name in names]
+
+
 def report(client, route, kind, status=200, **fields):
     return ok(client.post(f"/v1/routes/{route['id']}/progress", {"type": kind, **fields}), status)
 

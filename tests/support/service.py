@@ -17,6 +17,7 @@ from backload.solver.check import check_history, check_plan
 from backload.solver.model import Plan, Scenario, Version
 
 OPERATOR_KEY = "operator-key-for-tests"
+PASSWORD = "a long enough password"
 MONDAY = datetime(2027, 3, 1, tzinfo=UTC)
 
 PLACES = {
@@ -180,6 +181,26 @@ class Site:
         self.runtime.settings = self._settings
         self.clock.now = MONDAY
         self.http.cookies.clear()
+
+    def remember(self):
+        """Returns a function that puts what Postgres and Redis now hold back into an empty service."""
+        redis = self.runtime.jobs.redis
+        keys = [(key, max(0, redis.pttl(key)), redis.dump(key)) for key in redis.scan_iter()]
+        tables = {
+            table.name: rows
+            for table in Base.metadata.sorted_tables
+            if (rows := self.scalar(f"SELECT json_agg(t)::text FROM {table.name} t"))
+        }
+
+        def put_back():
+            with self.runtime.engine.begin() as connection:
+                for name, rows in tables.items():
+                    fill = f"INSERT INTO {name} SELECT * FROM json_populate_recordset(NULL::{name}, :rows)"
+                    connection.execute(text(fill), {"rows": rows})
+            for key in keys:
+                redis.restore(*key)
+
+        return put_back
 
     def configure(self, **settings):
         self.runtime.settings = self.runtime.settings.model_copy(update=settings)

@@ -2,6 +2,8 @@
 
 from axe_playwright_python.sync_playwright import Axe
 
+from tests.web.steps import settled
+
 _SCRIPT = Axe().axe_script
 # Only what is needed crosses from the browser: the whole result takes longer to pass than to find.
 _RUN = """async () => {
@@ -11,6 +13,7 @@ _RUN = """async () => {
 
 
 def serious_faults(page):
+    settled(page)
     if not page.evaluate("'axe' in window"):
         page.evaluate(_SCRIPT)
     found = page.evaluate(_RUN)

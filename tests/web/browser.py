@@ -3,10 +3,12 @@
 import os
 import shutil
 from contextlib import contextmanager
+from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+# The headless shell has no window to draw, and so takes about half of the processor time.
+NAMES = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 QUIET = ("--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update")
 # The address bar's own pages take a second of processor time for each window. This list replaces
 # Playwright's, so it also has those of Playwright's that tests rely on, or that would call out.
@@ -17,6 +19,11 @@ UNWANTED = (
     "OptimizationHints,NetworkTimeServiceQuerying,AimEnabled,PreconnectToSearch"
 )
 PATIENCE_MILLISECONDS = 60_000  # only stops a broken test from hanging
+CROSSED = (
+    ("/line", 404),  # the planner can drop a route between its drawing and the request for its line
+    ("/v1/events/stream", 401),  # a page can be opening its stream as its user signs out
+)
+"""Requests that a change may overtake, by the end of their address, with the refusal that they then get."""
 
 
 def find_chromium():
@@ -24,8 +31,8 @@ def find_chromium():
     found = next(filter(None, map(shutil.which, [chosen] if chosen else NAMES)), None)
     if found is None:
         raise SystemExit(
-            "The browser tests need Chromium. Install it (Debian: sudo apt-get install chromium), "
-            "or set BACKLOAD_CHROMIUM to the path of Chromium or Chrome."
+            "The browser tests need Chromium (Debian: sudo apt-get install chromium-headless-shell). "
+            "Install it, or set BACKLOAD_CHROMIUM to the path of Chromium or Chrome."
         )
     return found
 
@@ -47,6 +54,7 @@ class Window:
         size = {"width": 1360, "height": 860}
         self.context = browser.new_context(base_url=url, viewport=size, timezone_id="America/Los_Angeles")
         self.context.set_default_timeout(PATIENCE_MILLISECONDS)
+        self.context.add_init_script(path=Path(__file__).with_name("settling.js"))
         self.url, self.faults, self._refusals = url, [], []
         self.page = self.context.new_page()
         self.context.on("request", self._request)
@@ -65,12 +73,13 @@ class Window:
     def _message(self, message):
         if message.type != "error":
             return
-        if message.location["url"].endswith("/line") and "status of 404" in message.text:
-            return  # the planner can drop a route between its drawing and the request for its line
+        address = message.location["url"]
+        if any(address.endswith(end) and f"status of {status}" in message.text for end, status in CROSSED):
+            return
         if expected := next((words for words in self._refusals if words in message.text), None):
             self._refusals.remove(expected)
         else:
-            self.faults.append(f"{message.text} ({message.location['url']})")
+            self.faults.append(f"{message.text} ({address})")
 
 
 if __name__ == "__main__":

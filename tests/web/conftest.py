@@ -1,9 +1,9 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.service import carrier, ok
+from tests.support.service import PASSWORD, carrier, ok
 from tests.web.browser import PATIENCE_MILLISECONDS, Window, chromium
-from tests.web.installation import PASSWORD, Installation
+from tests.web.installation import Installation
 
 expect.set_options(timeout=PATIENCE_MILLISECONDS)
 

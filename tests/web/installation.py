@@ -17,7 +17,6 @@ from tests.support.service import OPERATOR_KEY, Client, ok
 from tests.support.waiting import wait_for
 
 FIRST_MORNING = datetime(2027, 4, 6, 5, tzinfo=UTC)  # 06:00 on a Tuesday in British Summer Time
-PASSWORD = "a long enough password"
 
 _WORKER = """
 import sys
@@ -47,8 +46,8 @@ class Installation:
         draft.replace(self._clock_file)
 
     def next_week(self):
-        """Gives a test days that no other has used."""
-        self.morning += timedelta(weeks=1)
+        """Gives a test days that no other has used. The winter is skipped, as tests count on summer time."""
+        self.morning += timedelta(weeks=1 if self.morning.month < 10 else 27)
         self.set_clock(self.morning)
 
     def local(self, time, days=0):

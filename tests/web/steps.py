@@ -5,11 +5,19 @@ from playwright.sync_api import expect
 HOSTILE = '<img src=x onerror="alert(1)"><b>&amp;'
 
 
+def settled(within):
+    """Waits until the page has its scripts, has had every reply, and is not about to be left."""
+    getattr(within, "page", within).wait_for_function("() => hasSettled()")
+
+
 def press(within, name):
+    """Returns once the page has reacted, so that the next step cannot fall on the page as it was."""
     within.get_by_role("button", name=name, exact=True).click()
+    settled(within)
 
 
 def fill(within, values):
+    settled(within)  # unlike a click, typing does not wait for the page to be shown
     for label, value in values.items():
         within.get_by_label(label, exact=True).fill(value)
 

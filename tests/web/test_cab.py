@@ -10,9 +10,9 @@ from tests.support.cab import picture
 from tests.support.crews import crewed, driver
 from tests.support.day import time
 from tests.support.pdf import pdf_text
-from tests.support.service import ok
+from tests.support.service import PASSWORD, ok
 from tests.web.axe import serious_faults
-from tests.web.installation import PASSWORD, Installation
+from tests.web.installation import Installation
 from tests.web.steps import HOSTILE, fill, press
 
 PHONE = {"width": 390, "height": 844}
@@ -58,8 +58,7 @@ def revealed(page):
     dialog = page.get_by_role("dialog")
     link = dialog.get_by_role("textbox").input_value()
     assert serious_faults(page) == []
-    with page.expect_navigation():
-        press(dialog, "Done")
+    press(dialog, "Done")
     return link
 
 
@@ -174,6 +173,6 @@ def test_a_day_with_no_signal_a_photograph_a_refusal_and_a_breakdown(site, new_w
         assert serious_faults(desk) == []
     cab.window.expect_refusal(404)  # first, since the phone may ask at any moment
     press(desk, "Revoke link")
-    with desk.expect_navigation():
-        press(desk.get_by_role("dialog"), "Revoke link")
+    press(desk.get_by_role("dialog"), "Revoke link")
+    phone.clock.run_for(20_000)  # until it next asks
     expect(phone.get_by_role("main")).to_contain_text("This link no longer works")

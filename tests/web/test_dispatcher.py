@@ -4,7 +4,7 @@ from datetime import timedelta
 from playwright.sync_api import expect
 
 from tests.support.service import ok
-from tests.web.steps import HOSTILE, board_of, fill, press
+from tests.web.steps import HOSTILE, board_of, fill, press, settled
 
 
 def test_orders_appear_on_an_open_board_which_keeps_its_choice(office, signed_in):
@@ -110,8 +110,9 @@ def test_progress_is_reported_and_a_delay_raises_an_alert(office, signed_in):
     press(dialog, "Record")
     alert = page.get_by_role("region", name="Alerts").get_by_role("listitem").filter(has_text="LATE").first
     expect(alert).to_contain_text("Late")
-    with page.expect_response(re.compile("acknowledge")):
+    with page.expect_response(re.compile("acknowledge")) as acknowledged:
         press(alert, "Seen")
+    assert acknowledged.value.ok
 
     press(details, "Vehicle out")
     press(dialog, "Take it out")
@@ -125,6 +126,7 @@ def test_the_run_sheet_shows_the_trailer_in_loading_order_on_a4_and_on_a_phone(o
     page = signed_in("dispatcher", "north").page
     page.goto(f"/routes/{load['route']}")
     page.get_by_role("link", name="Run sheet").click()
+    settled(page)
     expect(page.get_by_role("article")).to_contain_text("Driver 7")
     stops = page.locator(".call.stop")
     expect(stops.first).to_contain_text(re.compile("09:00.*YO10 5DD.*20 pallets, 10,000 kg", re.S))

@@ -15,10 +15,9 @@ def test_a_browsers_stream_outlasts_a_503_and_misses_nothing(office, signed_in, 
     with page.expect_response("**/stream"):
         page.evaluate(LISTEN)
 
-    def heard(count):
-        while len(words := page.evaluate("heard")) < count and "gave up" not in words:
-            page.wait_for_timeout(50)
-        return words
+    def heard_once(condition):
+        page.wait_for_function(f"() => {condition} || heard.includes('gave up')")
+        return page.evaluate("heard")
 
     connection_slot = Ticket.connection_slot
 
@@ -29,7 +28,7 @@ def test_a_browsers_stream_outlasts_a_503_and_misses_nothing(office, signed_in, 
 
     with monkeypatch.context() as outage:
         outage.setattr(Ticket, "connection_slot", only_for_the_operator)
-        assert set(heard(2)) == {"will try again"}  # the stream ends, and is then refused
+        # The stream ends, and is then refused.
+        assert set(heard_once("heard.length >= 2")) == {"will try again"}
         office.planned("north", office.order("MEANWHILE"))
-    while "MEANWHILE" not in (words := heard(len(page.evaluate("heard")) + 1)):
-        assert "gave up" not in words and len(words) < 20
+    assert "MEANWHILE" in heard_once("heard.includes('MEANWHILE')")

@@ -6,8 +6,8 @@ from playwright.sync_api import expect
 
 from backload.app.domain.access.demo_users import open_demo
 from backload.app.domain.access.sessions import first_link
-from tests.support.service import OPERATOR_KEY, Client, carrier, ok
-from tests.web.installation import PASSWORD, Installation
+from tests.support.service import OPERATOR_KEY, PASSWORD, Client, carrier, ok
+from tests.web.installation import Installation
 from tests.web.steps import fill, fill_order, press
 
 
@@ -28,7 +28,7 @@ def test_an_empty_installation_leads_to_a_planned_order_and_is_set_up_by_forms(n
     press(page, "Save and sign in")
 
     page.get_by_role("link", name="Add a carrier").click()
-    page.get_by_label("Name", exact=True).fill("Dales & Sons")
+    fill(page, {"Name": "Dales & Sons"})
     press(page, "Add carrier")
     fill(page, {"Depot postcode": "ZZ9 9ZZ", "Vehicles": "3", "£ a mile, full": "1.609344"})
     press(page, "Add a weekly shift")
@@ -53,8 +53,7 @@ def test_an_empty_installation_leads_to_a_planned_order_and_is_set_up_by_forms(n
     expect(page.locator("#details")).to_contain_text("Collect FIRST")
 
     page.goto("/carriers/dales-sons/fleets/dales-sons-artics")
-    with page.expect_navigation():
-        press(page, "Save fleet")
+    press(page, "Save fleet")
     assert site.operator.read("/v1/carriers/dales-sons")["fleets"] == [fleet]
 
     press(page, "Make key")
@@ -70,16 +69,14 @@ def test_an_empty_installation_leads_to_a_planned_order_and_is_set_up_by_forms(n
     page.goto("/cooperation")
     page.locator("[data-row] input").first.uncheck()
     page.get_by_label("A.B[0] Haulage may carry for Dales & Sons").check()
-    with page.expect_navigation():
-        press(page, "Save cooperation")
+    press(page, "Save cooperation")
     expected = {"groups": [["a.b[0]"]], "outsourcing": {"dales-sons": ["a.b[0]"]}}
     assert site.operator.read("/v1/cooperation") == expected
 
     before = site.operator.read("/v1/rules")
     page.goto("/rules")
     fill(page, {"Notice": "45", "Work between breaks": ""})
-    with page.expect_navigation():
-        press(page, "Save rules")
+    press(page, "Save rules")
     assert site.operator.read("/v1/rules") == before | {
         "notice_minutes": 45,
         "break_after_work_minutes": None,
@@ -192,7 +189,9 @@ def test_the_demo_opens_signed_in_and_switches_role(office, new_window):
 def test_the_api_reference_works_under_the_policy(office, new_window):
     page = new_window(office).page
     page.goto("/docs")
-    page.get_by_text("/healthz", exact=True).click()
-    press(page, "Try it out")
-    press(page, "Execute")
-    expect(page.locator(".live-responses-table")).to_contain_text('"ok"')
+    # Found by its id, as a search by role or text of so large a page takes seconds.
+    health = page.locator("[id^=operations-][id*=healthz]")
+    health.get_by_text("/healthz", exact=True).click()
+    press(health, "Try it out")
+    press(health, "Execute")
+    expect(health.locator(".live-responses-table")).to_contain_text('"ok"')

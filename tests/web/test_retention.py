@@ -11,7 +11,6 @@ def test_the_operator_sets_a_limit_and_takes_it_off(office, signed_in):
         fill(page, {"Days to keep photographs": typed})
         press(page, "Save settings")
         expect(page.get_by_role("dialog")).to_contain_text("deleted for good")
-        with page.expect_event("load"):
-            press(page.get_by_role("dialog"), "Save settings")
+        press(page.get_by_role("dialog"), "Save settings")
         expect(page.get_by_label("Days to keep photographs")).to_have_value(typed)
         assert office.operator.read("/v1/retention")["photograph_days"] == stored

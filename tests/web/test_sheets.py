@@ -2,7 +2,7 @@ from datetime import timedelta
 
 from playwright.sync_api import expect
 
-from tests.web.steps import press
+from tests.web.steps import press, settled
 
 
 def choose(page, rows, headings="Zed,Where to,Tipping Date,Blocks"):
@@ -25,6 +25,7 @@ def test_an_unknown_sheet_is_mapped_once_and_the_next_days_needs_no_answer(offic
     press(page.get_by_role("group", name="Zed"), "Job reference")
     expect(page.get_by_role("group", name="Zed")).to_have_count(0)
     page.get_by_label("Column Blocks", exact=True).select_option("pallets")
+    settled(page)
     page.get_by_role("button", name="At the depot").click()
     expect(page.get_by_role("row", name="MAP-1 Row")).to_contain_text("weight estimated")
     confirm(page, "Import 2 consignments")

@@ -4,12 +4,12 @@ import re
 
 import pytest
 
+from backload.app.domain.access import signing_in
 from backload.app.domain.access.demo_users import close_demo, demo_users, open_demo
 from backload.app.domain.access.sessions import first_link
 from backload.app.web.mounting import content_security_policy
-from tests.support.service import ok, order, problem
+from tests.support.service import PASSWORD, ok, order, problem
 
-PASSWORD = "a long enough password"
 EMAIL = "desk@example.com"
 
 
@@ -29,12 +29,13 @@ def csrf(site):
     return {"X-CSRF-Token": re.search(r'data-csrf="(\w+)"', site.http.get("/orders").text)[1]}
 
 
-def test_a_session_is_a_guarded_cookie_and_only_hashes_are_kept(site):
+def test_a_session_is_a_guarded_cookie_and_only_hashes_are_kept(site, real_hasher, monkeypatch):
+    monkeypatch.setattr(signing_in, "_HASHER", real_hasher)
     user, _ = add_user(site)
     cookie = sign_in(site, email=EMAIL.upper()).headers["set-cookie"]
     assert {"HttpOnly", "SameSite=lax"} <= set(cookie.split("; "))
     assert site.http.cookies["backload_session"] not in site.scalar("SELECT sessions::text FROM sessions")
-    assert site.scalar("SELECT password_hash FROM users").startswith("$argon2id$")
+    assert site.scalar("SELECT password_hash FROM users").startswith("$argon2id$v=19$m=65536,t=3,")
     problem(site.http.post(user["link"], json={"password": PASSWORD}), 410)
 
     ok(site.http.get("/v1/routes"))
