@@ -152,3 +152,18 @@ def test_a_route_whose_fleet_has_gone_can_still_be_reported_on(site, north, unde
     site.plan()
     assert starts(site, name)[0] == at(8) + timedelta(minutes=10)
     assert site.operator.export()[1].routes[0].id == route["id"]
+
+
+@pytest.mark.parametrize("early_minutes", [20, 0, -20])
+def test_a_driver_who_has_slept_at_the_gate_and_reports_arriving_has_not_driven_all_night(
+    site, north, early_minutes
+):
+    site.work_alone()
+    site.change_fleet("north", nights_out=1)
+    body = order("A", opens=14, deliveries=[stop("Hull", 8, 9, day=2, pallets=10)])
+    [name] = planned(site, north, body)
+    assert [step["type"] for step in route_of(site, name)["timeline"]][2:5] == ["drive", "rest", "delivery"]
+    site.clock.now = at(8 - early_minutes / 60, 2)
+    report(north, route_of(site, name), "arrived", consignment=name, drop=1)
+    site.plan()
+    assert (starts(site, name)[1], alerts(north)) == (max(site.clock.now, at(8, 2)), [])

@@ -66,6 +66,9 @@ class Progress:
     def arrived(self, position: int, at: datetime) -> Route:
         known, timeline = self._known_until(position, "arrived_at", at), self.route.timeline
         cut = self._arrival(position)
+        for after, step in enumerate(timeline[cut:position], cut + 1):
+            if step.type == "rest" and at - step.start > step.end - at:
+                cut = after  # a driver who has slept at the gate reports arriving in the morning
         driving = cut > 0 and timeline[cut - 1].type == "drive"
         past = ending_at(timeline[:cut], at, known, self.rules, busy=driving)
         if position == len(timeline):
