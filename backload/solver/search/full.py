@@ -17,11 +17,9 @@ from backload.solver.search.workspace import Workspace
 
 _DESCENT_SHARE = 0.02
 _EJECTION_SHARE = 0.02
-_DEAL_SHARE = 0.02  # how long several threads keep the same routes
-_BATCH, _RECENT = (
-    25,
-    150,
-)  # consignments inserted between two searches, and those that the searches start from
+_LONG_ROUTE = 25  # stops
+_BATCH = 25  # consignments inserted between two searches
+_RECENT = 150  # those that the searches start from
 _LEAST_STEPS, _MOST_STEPS = 25, 500  # in one of those searches
 
 
@@ -77,7 +75,7 @@ class _Search:
             return float(first * (last / first) ** min(1.0, (tracker.spent - start) / (until - start)))
 
         while self.team and tracker.spent < until:
-            self.team.anneal(tracker, min(until, self.next_share(_DEAL_SHARE)), temperature())
+            self.team.anneal(tracker, until, temperature())
         for steps in tracker.slices(until):
             entries.anneal(self.space.state, steps, temperature())
         entries.return_to_best(self.space.state)
@@ -111,9 +109,14 @@ class _Search:
         minimise_fleet(spaces, self.tracker, self.next_share(terms.share), terms)
 
     def pack(self, share: float) -> None:
-        """Columns have no times, so they are of no use where calendars decide what fits."""
-        vehicles = self.space.arrays["vehicles"]
-        if vehicles["named"].any() or (vehicles["scarce"].any() and self.space.state.totals.missing):
+        """Columns have no times, so they are of no use where calendars decide what fits.
+
+        Nor do a few lorries' long routes recombine, and they make the integer problem slow.
+        """
+        vehicles, totals = self.space.arrays["vehicles"], self.space.state.totals
+        stops = self.space.arrays["routes"]["size"][self.space.slots].sum()
+        is_tight = totals.missing or stops > _LONG_ROUTE * totals.routes
+        if vehicles["named"].any() or (vehicles["scarce"].any() and is_tight):
             return
         if self.team:
             self.team.gather_columns()

@@ -1,4 +1,4 @@
-"""Annealing on several threads. Each has some of the routes for a while, and then they are dealt again."""
+"""Annealing on several threads. In each round they share out the routes, or race on the whole plan."""
 
 from concurrent.futures import ThreadPoolExecutor
 from threading import Event
@@ -30,6 +30,8 @@ _SHARED = (
 _BY_SLOT = ("stops", "visits", "activities")
 _TOTALS = ("cost", "missing", "routes", "absent", "journal", "mark", "visit", "seen", "tracing")
 _SLICE_SECONDS = 0.002
+_DEAL_SHARE, _RACE_SHARE = 0.02, 0.008  # of the budget, for one round
+_LARGE_HAND = 400  # consignments
 
 Indices = NDArray[np.intp]
 
@@ -43,18 +45,16 @@ class Team:
             twin.state.totals.random = int(space.random.integers(2**63))
 
     def anneal(self, tracker: BudgetTracker, until: float, temperature: float) -> None:
-        """Deal the routes, anneal each hand until that share of the budget, and put the plan together."""
+        """Anneal for one round, which ends by that share of the budget, and leave one plan in the workspace."""
+        totals = self._space.state.totals
+        # Making room for a load needs every lorry in view, unless each thread would have plenty anyway.
+        if totals.missing and totals.movable < _LARGE_HAND * (len(self._twins) + 1):
+            self._race(tracker, min(until, tracker.spent + _RACE_SHARE), temperature)
+        else:
+            self._share_out(tracker, min(until, tracker.spent + _DEAL_SHARE), temperature)
+
+    def _run(self, tracker: BudgetTracker, until: float, temperature: float) -> None:
         space, stop = self._space, Event()
-        anchored, counts = (
-            space.arrays["consignments"]["anchored"].copy(),
-            space.arrays["vehicles"]["count"].copy(),
-        )
-        movable = space.movable
-        hands, fleets = self._deal(movable)
-        for number, each in reversed(list(enumerate([space, *self._twins]))):
-            if number:
-                self._copy_to(each)
-            _restrict(each, hands == number, fleets, number, movable)
         steps = tracker.iterations_until(until)
         with ThreadPoolExecutor(len(self._twins)) as pool:
             others = [pool.submit(_anneal, twin, temperature, steps, stop) for twin in self._twins]
@@ -66,6 +66,35 @@ class Team:
                 stop.set()
             for other in others:
                 other.result()
+
+    def _race(self, tracker: BudgetTracker, until: float, temperature: float) -> None:
+        """Each thread anneals the whole plan, and the one that does best is gone on with."""
+        space, totals = self._space, self._space.state.totals
+        self.copies()
+        self._run(tracker, until, temperature)
+        for twin in self._twins:
+            theirs = twin.state.totals
+            has_gained = theirs.best_missing < totals.best_missing
+            if has_gained and theirs.missing > theirs.best_missing:
+                entries.return_to_best(twin.state)
+            if has_gained or (theirs.missing, theirs.cost) < (totals.missing, totals.cost):
+                space.load(twin.tours())
+                entries.keep_if_best(space.state)
+
+    def _share_out(self, tracker: BudgetTracker, until: float, temperature: float) -> None:
+        """Deal the routes, anneal each hand, and put the plan together."""
+        space = self._space
+        anchored, counts = (
+            space.arrays["consignments"]["anchored"].copy(),
+            space.arrays["vehicles"]["count"].copy(),
+        )
+        movable = space.movable
+        hands, fleets = self._deal(movable)
+        for number, each in reversed(list(enumerate([space, *self._twins]))):
+            if number:
+                self._copy_to(each)
+            _restrict(each, hands == number, fleets, number, movable)
+        self._run(tracker, until, temperature)
         space.arrays["consignments"]["anchored"], space.arrays["vehicles"]["count"] = anchored, counts
         space.arrays["routes"]["closed"] = False
         space.focus_on(movable)
