@@ -46,7 +46,7 @@ class BudgetTracker:
         self._budget = budget
         self._started = perf_counter()
         self._reserved = 0.0
-        self._iterations = 0
+        self.iterations = 0
         self._interrupted = False
 
     @property
@@ -70,7 +70,7 @@ class BudgetTracker:
         budget = self._budget
         self._interrupted = self._interrupted or (budget.interrupted is not None and budget.interrupted())
         if budget.seconds is None:
-            used, whole = float(self._iterations), float(budget.iterations or 0)
+            used, whole = float(self.iterations), float(budget.iterations or 0)
         else:
             used, whole = self.elapsed, budget.seconds - self._reserved
         share = 1.0 if self._interrupted or used >= whole else used / whole
@@ -81,10 +81,10 @@ class BudgetTracker:
     def iterations_until(self, share: float) -> int | None:
         """How many are left before that share has gone; None if the budget is in seconds."""
         iterations = self._budget.iterations
-        return None if iterations is None else max(0, math.ceil(share * iterations - 1e-9) - self._iterations)
+        return None if iterations is None else max(0, math.ceil(share * iterations - 1e-9) - self.iterations)
 
     def count(self, iterations: int) -> None:
-        self._iterations += iterations
+        self.iterations += iterations
 
     def slices(self, until: float, *, counted: bool = True) -> Iterator[int]:
         """How many steps to take next, until that share of the budget has gone."""

@@ -120,8 +120,9 @@ class _Search:
             return
         if self.team:
             self.team.gather_columns()
-        left = self.tracker.seconds_left
-        packing.recombine(self.space, None if left is None else left * share, lambda: self.tracker.spent >= 1)
+        tracker, left = self.tracker, self.tracker.seconds_left
+        seconds = None if left is None else left * share
+        packing.recombine(self.space, seconds, lambda: tracker.spent >= 1, tracker.iterations)
 
 
 def improve(

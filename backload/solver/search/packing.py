@@ -25,6 +25,7 @@ Floats = NDArray[np.float64]
 _SIFTED = 400  # columns that join the relaxation in one round
 _COLUMNS_PER_ROW = (2, 5, 12)  # in the integer problem, which grows while time lasts
 _NODES = 200  # the limit on branching, which unlike a time limit gives the same answer every time
+_LEAST_WORK = 15_000  # about a third of a second's
 _TOLERANCE = 1e-4
 _INTEGER_OPTIONS = {
     "mip_max_nodes": _NODES,
@@ -72,6 +73,8 @@ class _Packing:
 class _Limit:
     deadline: float
     interrupted: Callable[[], bool]
+    work: float
+    """For one integer problem: its columns, times the times that HiGHS asks whether to go on."""
 
     def run(self, highs: Any, share: float = 1) -> bool:
         """Run for at most that share of the time left; false if there is none."""
@@ -153,26 +156,40 @@ def _components(packing: _Packing, columns: Indices) -> Iterator[tuple[Indices, 
 
 def _solve_component(
     packing: _Packing, rows: Indices, columns: Indices, chosen: NDArray[np.bool_], limit: _Limit, share: float
-) -> None:
-    highs, count = packing.solver(rows), len(columns)
+) -> bool:
+    """Improve `chosen` within one component. False if that took all the work allowed."""
+    highs, count, work = packing.solver(rows), len(columns), 0
+
+    def go_on(event: Any) -> None:
+        nonlocal work
+        work += count
+        event.interrupt(work > limit.work or limit.interrupted())
+
     for option, value in _INTEGER_OPTIONS.items():
         highs.setOptionValue(option, value)
     packing.add_columns(highs, rows, columns, 1)
     every = np.arange(count, dtype=np.int32)
     highs.changeColsIntegrality(count, every, np.ones(count, np.uint8))
     highs.setSolution(count, every, chosen[columns].astype(float))
-    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(limit.interrupted()))
+    highs.cbMipInterrupt.subscribe(go_on)
     before = packing.costs[columns] @ chosen[columns]
     found = limit.run(highs, share) and highs.getSolution().value_valid
     if found and highs.getObjectiveValue() < before - _TOLERANCE:
         chosen[columns] = np.array(highs.getSolution().col_value) > 0.5
+    return work <= limit.work
 
 
 def recombine(
-    space: Workspace, seconds: float | None, interrupted: Callable[[], bool] = lambda: False
+    space: Workspace, seconds: float | None, interrupted: Callable[[], bool] = lambda: False, steps: int = 0
 ) -> None:
-    """Make the present plan the best packing that can be found in the time, which is never a worse one."""
-    limit = _Limit(perf_counter() + (np.inf if seconds is None else seconds), interrupted)
+    """Make the present plan the best packing that can be found in the time, which is never a worse one.
+
+    With no `seconds`, the work is limited instead, in proportion to the search's `steps`.
+    """
+    if seconds is None:
+        limit = _Limit(np.inf, interrupted, max(_LEAST_WORK, steps // 2))
+    else:
+        limit = _Limit(perf_counter() + seconds, interrupted, np.inf)
     state, arrays = space.state, space.arrays
     entries.remember_plan(state)
     present = arrays["removed"][: state.totals.routes].copy()
@@ -192,12 +209,13 @@ def recombine(
         # A column whose reduced cost is above the gap cannot be in a better plan.
         hopeful = ranked[reduced[ranked] < packing.costs @ chosen - bound - _TOLERANCE]
         columns = np.union1d(hopeful[: per_row * state.totals.movable], np.flatnonzero(chosen))
-        left = len(columns)
+        left, may_grow = len(columns), len(columns) < len(hopeful)
         for rows, component in _components(packing, columns):
             if not chosen[component].all():
-                _solve_component(packing, rows, component, chosen, limit, min(1.0, 2 * len(component) / left))
+                share = min(1.0, 2 * len(component) / left)
+                may_grow &= _solve_component(packing, rows, component, chosen, limit, share)
             left -= len(component)
-        if len(columns) >= len(hopeful) or perf_counter() >= limit.deadline:
+        if not may_grow or perf_counter() >= limit.deadline:
             break
     _adopt(space, present.tolist(), np.flatnonzero(chosen[: state.totals.columns]).tolist())
 
