@@ -12,6 +12,7 @@ from backload.solver.kernels.placement import (
     EVERY_ROUTE,
     change_vehicle,
     free_vehicle,
+    has_room,
     open_route,
     place,
 )
@@ -25,7 +26,9 @@ from backload.solver.kernels.state import State
 
 _RANDOM, _HEAVIEST, _LONGEST, _SHORTEST, _EARLIEST, _LATEST, _TIGHTEST = range(7)
 _ORDERS = (_RANDOM, _RANDOM, _RANDOM, _RANDOM, _HEAVIEST, _LONGEST, _LONGEST, _EARLIEST, _LATEST, _TIGHTEST)
+_EACH_VEHICLE, _MANY_VEHICLES = 1e8, 500  # more than an order's keys differ by
 _BEFORE_ALL = 1e11  # more than any key
+_FORGETTING = 0.3  # how far `Consignment.least_added` rises towards a dearer place
 
 
 @kernel
@@ -33,7 +36,7 @@ def _sort_removed(s: State, short_of_vehicles: bool) -> None:
     order = _ORDERS[below(s, len(_ORDERS))]
     if short_of_vehicles and uniform(s) < s.params.shortest_share:
         order = _SHORTEST  # the most loads fit when the short ones go first
-    absent_first = s.params.absent_focus > 0 and uniform(s) < s.params.absent_focus
+    absent_first = s.params.absent_first > 0 and uniform(s) < s.params.absent_first
     for k in range(s.totals.removed):
         index = s.removed[k]
         consignment = s.consignments[index]
@@ -50,6 +53,8 @@ def _sort_removed(s: State, short_of_vehicles: bool) -> None:
             key -= consignment.first_finish
         elif order == _TIGHTEST:
             key += consignment.last_start - pickup.earliest
+        if short_of_vehicles:  # those that fewest vehicles can take go first
+            key += _EACH_VEHICLE * min(consignment.singletons, _MANY_VEHICLES)
         if absent_first and consignment.was_absent:
             key -= _BEFORE_ALL
         key -= 2 * _BEFORE_ALL * (consignment.tier - 1) * short_of_vehicles
@@ -62,23 +67,51 @@ def _sort_removed(s: State, short_of_vehicles: bool) -> None:
 
 
 @kernel
+def _leave_hopeless_out(s: State) -> None:
+    """Give up on each absent consignment that the ruin has made no room for.
+
+    While one may yet be placed, no cost is too high, and so no step can be cut short.
+    """
+    kept = 0
+    for k in range(s.totals.removed):
+        index = s.removed[k]
+        consignment = s.consignments[index]
+        is_tied = consignment.after != NOWHERE or consignment.first_sequel != NOWHERE
+        if not consignment.was_absent or is_tied or has_room(s, index):
+            s.removed[kept] = index
+            kept += 1
+    s.totals.removed = kept
+
+
+@kernel
+def _hoped_saving(s: State, index: int) -> float:
+    """The most that placing the consignment is expected to take off the plan's cost. It may be below 0."""
+    consignment = s.consignments[index]
+    saving = consignment.price - consignment.least_added * s.params.gives_up_early
+    return saving if consignment.weight > 0 else max(0.0, saving)
+
+
+@kernel
 def _recreate(s: State, missing: int, ceiling: float, may_lose: bool) -> bool:
     """Place the removed consignments; give up as soon as the result could not be accepted.
 
     With `may_lose`, it can be accepted with one load fewer, if that is no promised one and saves enough.
     """
     totals, params = s.totals, s.params
+    far = uniform(s) < params.far_share
+    if missing > 0 and not far:
+        _leave_hopeless_out(s)
     at_best, hoped = totals.missing, 0.0
     for k in range(totals.removed):
         at_best -= s.consignments[s.removed[k]].weight
-        hoped += s.consignments[s.removed[k]].price
-    far = uniform(s) < params.far_share
+        hoped += _hoped_saving(s, s.removed[k])
     # A consignment alone is dear, so cheapest insertion would seldom start the route that two could share.
     eager = uniform(s) < params.singleton_share
     for k in range(totals.removed):
         index, is_placed = s.removed[k], False
         consignment = s.consignments[index]
-        limit = ceiling - totals.cost + hoped if at_best >= missing else INFEASIBLE
+        hoped, without = hoped - _hoped_saving(s, index), totals.cost - consignment.price
+        limit = ceiling - without + hoped if at_best >= missing else INFEASIBLE
         limit -= params.loss_cost if at_best > missing else 0.0
         if consignment.worth < limit and uniform(s) >= params.speculation:
             limit = consignment.worth
@@ -92,8 +125,10 @@ def _recreate(s: State, missing: int, ceiling: float, may_lose: bool) -> bool:
                 open_route(s, index, vehicle, free_slot(s))
             else:
                 is_placed = place(s, index, params.singleton_blink, limit, SHORTLISTED, reach)
-        hoped -= consignment.price
-        if not is_placed:
+        if is_placed:
+            added, least = max(0.0, totals.cost - without), consignment.least_added
+            consignment.least_added = min(added, least + _FORGETTING * (added - least))
+        else:
             at_best += consignment.weight
             if at_best > missing + may_lose:
                 return False

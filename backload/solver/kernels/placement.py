@@ -180,6 +180,15 @@ def place(s: State, index: int, blink: float, limit: float, shape: int, reach: i
     return chosen != NOWHERE or vehicle != NOWHERE
 
 
+@routine
+def has_room(s: State, index: int) -> bool:
+    """Whether one of the routes just changed, or a new one, could take the consignment."""
+    return (
+        _best_route(s, index, INFEASIBLE, SHORTLISTED, CHANGED_ROUTES) != NOWHERE
+        or free_vehicle(s, index, 0.0, INFEASIBLE) != NOWHERE
+    )
+
+
 @kernel
 def place_anywhere(s: State, index: int, shape: int) -> bool:
     """Where it adds least in the whole plan, unless that is more than it is worth."""

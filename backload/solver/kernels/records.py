@@ -74,6 +74,7 @@ class Consignment(Record):
     weight: int  # how much it counts when left out
     price: float  # what leaving it out costs, if it is not counted
     worth: float  # the most that it may add: its price, unless a counted sequel depends on it
+    least_added: float  # by placing it, in the latest steps
     absent_at: int  # its place in `State.absent`
     singletons: int  # how many rows of `State.singletons` are filled, or -1 before they are worked out
     ejections: int  # how often it has found no room

@@ -192,6 +192,8 @@ class SearchParams(Record):
     spare_share: float
     absent_tried: int
     absent_focus: float
+    absent_first: float
+    gives_up_early: bool
     reach: int
     loss_cost: float
     most_lost: int

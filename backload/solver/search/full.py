@@ -85,12 +85,17 @@ class _Search:
         space, terms, fruitless = self.space, self.params.penalties, 0
         penalties, scale, totals = ScarcityPenalties(space), space.mean_cost(), space.state.totals
         temperatures = np.geomspace(terms.first_temperature, terms.last_temperature, terms.phases + 1) * scale
+        params = replace(
+            self.params,
+            absent_focus=terms.absent_focus,
+            absent_first=terms.absent_first,
+            exchanges=terms.exchanges,
+            most_lost=terms.most_lost,
+        )
         for first, last in pairwise(temperatures.tolist()):
             missing = totals.missing
             penalties.apply(terms.most)
-            _tune(
-                space, replace(self.params, absent_focus=terms.absent_focus, most_lost=terms.most_lost), scale
-            )
+            _tune(space, params, scale)
             self.anneal(self.next_share(terms.phase_share), first, last)
             fruitless = 0 if totals.missing < missing else fruitless + 1
             if (
@@ -103,7 +108,13 @@ class _Search:
 
     def minimise_fleet(self) -> None:
         space, terms = self.space, self.params.fleet
-        params = replace(self.params, absent_focus=terms.absent_focus, column_margin=0, singleton_share=0)
+        params = replace(
+            self.params,
+            absent_focus=terms.absent_focus,
+            absent_first=terms.absent_first,
+            column_margin=0,
+            singleton_share=0,
+        )
         _tune(space, params, space.mean_cost())
         spaces = [space, *(self.team.copies() if self.team else ())]
         minimise_fleet(spaces, self.tracker, self.next_share(terms.share), terms)
@@ -133,8 +144,12 @@ def improve(
     *,
     fewest_vehicles: bool = False,
 ) -> None:
+    vehicles = space.arrays["vehicles"]
+    if vehicles["named"].any() or vehicles["max_nights"].any():
+        # Set packing gains little from near misses here, and they are slow to timetable.
+        params = replace(params, column_margin=0, gives_up_early=True)
     search = _Search(space, tracker, params, threads)
-    vndm.descend(space, tracker, search.next_share(_DESCENT_SHARE))
+    vndm.descend(space, tracker, search.next_share(_DESCENT_SHARE), counts_moves=True)
     _tune(space, params, space.mean_cost())
     if fewest_vehicles:
         search.minimise_fleet()

@@ -22,14 +22,16 @@ class PenaltyParams:
 
     most: float = 12
     """The penalty on the scarcest vehicle, in multiples of its rate for work."""
-    phases: int = 7
+    phases: int = 8
     phase_share: float = 0.09
     """Of the budget, for each."""
-    patience: int = 2
+    patience: int = 3
     """Fruitless phases in a row after which there are no more; one more once any has helped."""
     first_temperature: float = 1.0
     last_temperature: float = 0.4
     absent_focus: float = 0.6
+    absent_first: float = 0.3
+    exchanges: int = 10
     most_lost: int = 2
 
 
@@ -45,6 +47,7 @@ class FleetParams:
     price_rise: float = 0.3
     """How much dearer that becomes with each step that it is left out."""
     absent_focus: float = 0.2
+    absent_first: float = 0.2
 
 
 @dataclass(frozen=True)
@@ -85,7 +88,11 @@ class SearchParams:
     absent_tried: int = 4
     """Unscheduled consignments near the ruin that are offered a place."""
     absent_focus: float = 0
-    """How often a ruin is centred on an unscheduled consignment, and how often those are put in first."""
+    """How often a ruin is centred on an unscheduled consignment."""
+    absent_first: float = 0
+    """How often those are put in before the others."""
+    gives_up_early: bool = False
+    """Whether a step counts on each consignment still to be placed adding what it lately has at least."""
     most_lost: int = 0
     """How many fewer than the best plan the annealing may schedule for a while."""
     loss_price: float = 4

@@ -8,10 +8,10 @@ from backload.solver.kernels.descent import ALL_FAILED, HARD_MOVES
 from backload.solver.search.workspace import Workspace
 
 
-def call(space: Workspace, tracker: BudgetTracker, until: float) -> None:
+def call(space: Workspace, tracker: BudgetTracker, until: float, *, counts_moves: bool = False) -> None:
     """One call: the three easy moves and one hard move drawn at random, until none of them helps."""
     hard_move = HARD_MOVES[space.random.integers(len(HARD_MOVES))]
-    for attempts in tracker.slices(until, counted=False):
+    for attempts in tracker.slices(until, counted=counts_moves):
         if entries.descend(space.state, hard_move, attempts):
             return
 
@@ -29,9 +29,12 @@ def construct(
             call(space, tracker, descend_until)
 
 
-def descend(space: Workspace, tracker: BudgetTracker, until: float) -> None:
-    """Call the descent until all eight moves have failed on every route."""
+def descend(space: Workspace, tracker: BudgetTracker, until: float, *, counts_moves: bool = False) -> None:
+    """Call the descent until all eight moves have failed on every route.
+
+    An iteration is a call, or with `counts_moves` one move on one route, which is much less on long routes.
+    """
     while (space.arrays["routes"]["failed"][space.slots] != ALL_FAILED).any() and tracker.spent < until:
-        call(space, tracker, until)
-        tracker.count(1)
+        call(space, tracker, until, counts_moves=counts_moves)
+        tracker.count(not counts_moves)
     entries.keep_if_best(space.state)

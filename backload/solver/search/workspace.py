@@ -297,6 +297,7 @@ class Workspace:
             self.arrays["vehicles"][name] = column
         singletons = self.arrays["consignments"]["singletons"]
         singletons[singletons != 0] = -1
+        self.arrays["consignments"]["least_added"] = 0
         self.forget_columns()
         self.load([self.with_cost(tour) for tour in tours])
         self.take_as_best()
