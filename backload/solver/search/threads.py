@@ -45,7 +45,7 @@ class Team:
             twin.state.totals.random = int(space.random.integers(2**63))
 
     def anneal(self, tracker: BudgetTracker, until: float, temperature: float) -> None:
-        """Anneal for one round, which ends by that share of the budget, and leave one plan in the workspace."""
+        """Anneal for one round, ending by that share of the budget, and leave one plan in the workspace."""
         totals = self._space.state.totals
         # Making room for a load needs every lorry in view, unless each thread would have plenty anyway.
         if totals.missing and totals.movable < _LARGE_HAND * (len(self._twins) + 1):
