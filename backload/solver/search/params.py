@@ -22,7 +22,7 @@ class PenaltyParams:
 
     most: float = 12
     """The penalty on the scarcest vehicle, in multiples of its rate for work."""
-    phases: int = 8
+    phases: int = 7
     phase_share: float = 0.09
     """Of the budget, for each."""
     patience: int = 3
