@@ -45,3 +45,6 @@ class Instructions:
 
     deliver_by: Mapping[Key, datetime] = field(default_factory=dict)
     """For a load with a sequel that is not in the scenario: when that is collected."""
+
+    had_a_place: Set[Key] = frozenset()
+    """Consignments that have been scheduled before. One that has lost its route is never held back."""

@@ -4,6 +4,7 @@ import pytest
 
 from backload.solver.budget import Budget
 from backload.solver.check import check_plan
+from backload.solver.instructions import Instructions
 from backload.solver.model import Scenario
 from backload.solver.simulation import simulate
 from tests.check.cases import at, load
@@ -73,6 +74,22 @@ def test_it_is_planned_at_once_when_other_work_makes_it_cheap():
 )
 def test_other_loads_are_planned_at_once(scenario):
     assert live(scenario) == {0: {}, 10: {}}
+
+
+@pytest.mark.parametrize("minutes", [0, 30, 100])
+def test_a_load_is_not_held_back_until_no_lorry_can_reach_it(minutes):
+    far_off = full_load("FAR", 90, 5, NOON)
+    assert live(week(far_off, minutes=minutes)) == {0: {}, 10: {}}
+    assert live(week(far_off, minutes=180)) == {0: {}, 10: {"FAR": "not_worthwhile"}, NOON - 180: {}}
+
+
+def test_a_load_is_not_held_back_when_the_one_that_it_follows_is_no_part_of_the_plan():
+    first = load("FIRST", 10, 30, pickup=window(DAY + 600))
+    routes = solve(week(first)).routes
+    locked = Instructions(locked={routes[-1].id})
+    assert (
+        solve(week(first, FAR | {"after": "FIRST"}), routes, now=at(10), instructions=locked).scheduled == 3
+    )
 
 
 def test_a_load_that_has_been_scheduled_is_not_held_back_later():

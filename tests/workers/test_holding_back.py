@@ -46,6 +46,15 @@ def test_it_is_planned_by_the_new_time_after_the_rule_changes(site, held):
     assert status(site, held) == "scheduled"
 
 
+def test_a_load_that_has_had_a_place_is_not_held_back_when_it_is_amended(site, held):
+    for minutes in (None, 360):
+        ok(site.operator.put("/v1/rules", {"hold_back_minutes": minutes}))
+        assert status(site, held) == "scheduled"
+    later = order("FAR", "Leeds", "Norwich", day=4, opens=12, carrier="north")
+    assert ok(site.operator.put(f"/v1/consignments/{held}", later))["status"] == "received"
+    assert status(site, held) == "scheduled"
+
+
 def test_a_program_that_does_not_know_the_rule_leaves_it_as_it_is(site):
     ok(site.operator.put("/v1/rules", {"hold_back_minutes": 360}))
     assert ok(site.operator.put("/v1/rules", {"notice_minutes": 60}))["hold_back_minutes"] == 360

@@ -5,12 +5,14 @@ several that are posted later. Held back, it goes if a backload makes it cheap, 
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from backload.solver.horizon import held_back_until
-from backload.solver.kernels.records import NOWHERE
+from backload.solver.kernels.records import FOREVER, NOWHERE
 from backload.solver.problem.problem import Problem
 
 _DEAR = 2  # times the mean cost of the loads that are planned
+_WITH_BREAKS = 7 / 6  # 45 minutes for every four and a half hours of driving
 
 
 def hold_back(problem: Problem) -> None:
@@ -21,14 +23,25 @@ def hold_back(problem: Problem) -> None:
     if rules.hold_back_minutes is None or not planned:
         return
     table, unlimited = arrays["consignments"], ~arrays["vehicles"]["scarce"][: len(situation.fleets)]
+    placed = planned.union(situation.instructions.had_a_place)
     can_wait = np.array(
         [
-            load.key not in planned and bool(held_back_until(load, rules, situation.now))
+            load.key not in placed and load.after is None and held_back_until(load, rules, situation.now)
             for load in situation.consignments
         ],
         bool,
     )
-    is_tied = (table["after"] != NOWHERE) | (table["first_sequel"] != NOWHERE) | (table["tier"] != 1)
-    held = can_wait & ~is_tied & ~arrays["allowed"][:, unlimited].any(axis=1)
+    can_wait &= _seconds_to_reach(problem) <= 60 * (rules.hold_back_minutes - rules.notice_minutes)
+    is_followed = (table["first_sequel"] != NOWHERE) | (table["done_by"] < FOREVER)
+    held = can_wait & ~is_followed & ~arrays["allowed"][:, unlimited].any(axis=1)
     table["tier"][held] = 0
     table["price"][held] = table["worth"][held] = _DEAR * sum(route.cost for route in routes) / len(planned)
+
+
+def _seconds_to_reach(problem: Problem) -> NDArray[np.float64]:
+    """For each consignment: from the nearest depot whose lorries may carry it, to its pickup."""
+    arrays = problem.space.arrays
+    depots = arrays["vehicles"]["depot"][: len(problem.situation.fleets)]
+    pickups = arrays["nodes"]["place"][arrays["consignments"]["pickup"]]
+    seconds = arrays["legs"]["seconds"][np.ix_(depots, pickups)].T * _WITH_BREAKS
+    return np.array(seconds.min(axis=1, where=arrays["allowed"], initial=np.inf))

@@ -175,6 +175,7 @@ def instructions_for(
         pinned_crews=found.pinned_crews,
         elsewhere=found.elsewhere,
         booked=found.booked,
+        had_a_place={key for key, load in loads.items() if load.last_haulier},
     )
 
 
