@@ -46,8 +46,9 @@ def command(
         fail(str(error))
     try:
         out.mkdir(parents=True, exist_ok=True)
-        if HISTORY not in texts:  # an earlier export's would be taken for this plan's
-            (out / HISTORY).unlink(missing_ok=True)
+        # An earlier export's would be taken for this plan's, and may now be the only copy.
+        if HISTORY not in texts and (out / HISTORY).exists():
+            fail(f"Nothing was saved, as {out} has an earlier {HISTORY}. Choose another folder.")
     except OSError as error:
         fail(f"Cannot write in the folder {out}: {error.strerror}.")
     for name, text in texts.items():

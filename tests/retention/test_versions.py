@@ -82,19 +82,24 @@ def test_only_replaced_routes_go_and_the_rest_reads_as_before(worked, prune):
         list(history_lines(site.runtime, Span(1, first)))
 
 
+def files_in(folder):
+    return {file.name: file.read_text() for file in folder.iterdir()}
+
+
 def test_the_command_saves_an_old_period_without_the_history_that_has_gone(worked, prune, tmp_path):
+    earlier, later = tmp_path / "earlier", tmp_path / "later"
     worked.clock.now = at(0, 20)
     with serving(worked.http.app) as url:
-        export = ("export", "--url", url, "--key", OPERATOR_KEY, "--out", tmp_path)
-        week = ("--from", WEEK["from"], "--to", WEEK["to"])
-        assert invoke(*export, *week).exit_code == 0
-        plan = (tmp_path / "plan.json").read_text()
+        export = ("export", "--url", url, "--key", OPERATOR_KEY, "--from", WEEK["from"], "--to", WEEK["to"])
+        assert invoke(*export, "--out", earlier).exit_code == 0
+        whole = files_in(earlier)
         prune(version_days=7)
-        saved = invoke(*export, *week)
-        assert invoke(*export, "--version", 1).exit_code == 2
+        saved, refused = (invoke(*export, "--out", folder) for folder in (later, earlier))
+        assert invoke(*export, "--out", later, "--version", 1).exit_code == 2
     assert (saved.exit_code, "retention" in saved.stderr) == (1, True)
-    assert sorted(file.name for file in tmp_path.iterdir()) == ["plan.json", "scenario.json"]
-    assert (tmp_path / "plan.json").read_text() == plan
+    assert sorted(files_in(later)) == ["plan.json", "scenario.json"]
+    assert files_in(later)["plan.json"] == whole["plan.json"]
+    assert (refused.exit_code, "another folder" in refused.stderr, files_in(earlier)) == (2, True, whole)
 
 
 @pytest.mark.parametrize("days", [None, 7])
