@@ -56,3 +56,20 @@ def test_several_remarks_are_read_and_passed_at_once(office, signed_in):
     press(page, "Plan all 3 by the columns")
     expect(page.get_by_role("row", name="SAID-0 Row")).to_contain_text("Note: Provisional")
     confirm(page, "Import 3 consignments")
+
+
+def test_an_answer_given_before_the_last_has_had_its_reply_keeps_both(office, signed_in):
+    day = f"{office.morning + timedelta(3):%d/%m/%Y}"
+    remarks = ("Provisional", "Also collect returns")
+    rows = [f"QUICK-{n},YO10 5DD,LS1 4AP,{day},4,{words}" for n, words in enumerate(remarks)]
+    page = signed_in("carrier", "north").page
+    choose(page, rows, "Job,From,To,Date,Pallets,Notes")
+    expect(page.get_by_role("group", name="Provisional")).to_be_visible()
+    page.route("**/v1/imports?*", lambda _: None)
+    for words in remarks:
+        with page.expect_request("**/v1/imports?*"):
+            page.get_by_role("group", name=words).get_by_role("button", name="columns").click()
+
+    page.unroute("**/v1/imports?*")  # which lets the held requests go
+    settled(page)
+    expect(page.locator("#import")).to_have_text("Import 2 consignments")

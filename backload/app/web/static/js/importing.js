@@ -9,7 +9,8 @@ import { changeList, consignmentList, errorLists, manner, notices } from "./shee
 
 const [chooser, zone, result] = [$("#file"), $(".dropzone"), $("#reading")];
 const fields = JSON.parse(chooser.dataset.fields);
-let asked = 0;
+/** The upload whose preview has been asked for last, until it arrives. */
+let awaited = null;
 
 /** `upload` is the file, with the worksheet, answers and changes that have been chosen for it. */
 function send({ content, sheet, answers, confirmed }, dryRun) {
@@ -37,12 +38,13 @@ async function read(file) {
 }
 
 async function preview(upload, isNewFile = false) {
-  const turn = (asked += 1);
+  awaited = upload;
   result.setAttribute("aria-busy", "true");
   const button = $("#import", result);
   if (button) button.disabled = true;
   const reply = await send(upload, true).catch((problem) => ({ problem }));
-  if (turn !== asked) return;
+  if (awaited !== upload) return;
+  awaited = null;
   result.removeAttribute("aria-busy");
   $("[role=alert]", result)?.remove();
   if (reply.problem && isNewFile) fill(result, complaint(reply.problem));
@@ -81,7 +83,10 @@ function reading(reply, upload, isStored = false) {
   const { consignments, refused, changes, reading: how } = reply;
   const fresh = isStored ? 0 : consignments.filter(({ outcome }) => outcome === "new").length;
   const figure = (name, value) => el("div", {}, el("dt", {}, name), el("dd", {}, value));
-  const answer = (ids, value) => preview({ ...upload, answers: new Map([...upload.answers, ...[ids].flat().map((id) => [id, value])]) });
+  const answer = (ids, value) => {
+    const latest = awaited ?? upload;
+    return preview({ ...latest, answers: new Map([...latest.answers, ...[ids].flat().map((id) => [id, value])]) });
+  };
   const button = el("button.primary", { id: "import", onclick: () => confirm(button, upload, fresh) });
   const relabel = () => {
     const ticked = changes.filter(({ reference }) => upload.confirmed.has(reference)).length;
