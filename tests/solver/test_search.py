@@ -10,8 +10,9 @@ from backload.solver.kernels import entries
 from backload.solver.model import Mode, Scenario
 from backload.solver.planner import replan
 from backload.solver.search import ejection, methods, packing
-from backload.solver.search.params import PenaltyParams, SearchParams
+from backload.solver.search.params import PenaltyParams, Round, SearchParams
 from backload.solver.search.penalties import ScarcityPenalties
+from backload.solver.travel import roads_for
 from backload.studies.generate import generate_week
 from tests.check.cases import at, load, span
 from tests.solver.cases import (
@@ -121,6 +122,29 @@ def test_set_packing_joins_the_good_halves_of_two_plans():
     space.begin_search(space.arrays["consignments"]["route"] >= 0)
     packing.recombine(space, None)
     assert sorted(tour.nodes for tour in space.tours()) == [(0, 2, 3, 1), (4, 6, 7, 5)]
+
+
+def test_set_packing_takes_on_no_larger_problem_after_one_that_used_all_its_work(monkeypatch):
+    sizes, components, week = [], packing._components, generate_week(30, 3, seed=1)
+    hot = SearchParams(rounds=(Round(1, 5, 50, 0),))  # leaves many routes to choose from, and no packing
+
+    def watched(problem, columns):
+        sizes.append(len(columns))
+        return components(problem, columns)
+
+    def sizes_tried(steps):
+        space = encoded(week, roads_for(week.travel)).space
+        tracker = BudgetTracker(Budget(iterations=1000))
+        methods.construct(space, range(60), tracker, None)
+        methods.improve(space, np.zeros(60, bool), tracker, Method.FULL, params=hot)
+        sizes.clear()
+        packing.recombine(space, None, steps=steps)
+        return [*sizes]
+
+    monkeypatch.setattr(packing, "_components", watched)
+    monkeypatch.setattr(packing, "_LEAST_WORK", 0)
+    limited, free = sizes_tried(0), sizes_tried(10**9)
+    assert (limited, len(free) > 1) == (free[:1], True)
 
 
 def test_penalties_fall_on_the_vehicles_that_unscheduled_work_waits_for_and_leave_no_trace():
