@@ -5,7 +5,8 @@ from datetime import timedelta
 
 import pytest
 
-from tests.day.random_day import OTHER_DAYS, Day, Leave, seeds
+from tests.day.random_day import OTHER_DAYS, Day, seeds
+from tests.day.random_pool import Leave
 from tests.support.day import time
 from tests.support.service import ok
 
