@@ -116,3 +116,27 @@ def test_a_refusal_and_a_breakdown_are_dealt_with_at_the_desk(office, signed_in)
     page.goto(f"/orders/{load['id']}")
     page.get_by_role("link", name="Follow the next leg").click()
     expect(page.get_by_role("heading", level=1)).to_contain_text("TROUBLE/rescue")
+
+
+def test_a_load_that_is_held_back_is_told_apart_from_one_that_is_not_worth_carrying(
+    office, signed_in, request
+):
+    def hold_back(minutes):
+        rules = office.operator.read("/v1/rules")
+        ok(office.operator.put("/v1/rules", rules | {"hold_back_minutes": minutes}))
+
+    hold_back(240)
+    request.addfinalizer(lambda: hold_back(None))
+    for number in range(5):  # more loads than lorries
+        office.planned("north", office.order(f"NEAR-{number}", "LS1 4AP", "LS2 7EY"))
+    held = office.planned("north", office.order("LONG", "HU1 1AA", "S1 2HH", opens="13:00"))
+    spare = office.planned(
+        "north", office.order("SPARE", "NE1 4ST", "S1 2HH", opens="13:00", priority="if_room")
+    )
+    assert held["reason"] == spare["reason"] == "not_worthwhile"
+    page, _ = board_of(signed_in("dispatcher", "north"))
+    left_out = page.get_by_role("region", name="Unscheduled").get_by_role("listitem")
+    expect(left_out.filter(has_text=re.compile("LONG")).locator(".tag")).to_have_text("Held back")
+    expect(left_out.filter(has_text="SPARE").locator(".tag")).to_have_text("Not worthwhile")
+    for load in (held, spare):
+        assert office.operator.delete(f"/v1/consignments/{load['id']}").is_success

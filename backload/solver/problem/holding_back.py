@@ -22,6 +22,7 @@ def hold_back(problem: Problem) -> None:
     planned = {key for route in routes for key in route.keys}
     if rules.hold_back_minutes is None or not planned:
         return
+    # A fleet with a lorry for every load counts as unlimited too.
     table, unlimited = arrays["consignments"], ~arrays["vehicles"]["scarce"][: len(situation.fleets)]
     placed = planned.union(situation.instructions.had_a_place)
     can_wait = np.array(

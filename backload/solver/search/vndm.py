@@ -36,5 +36,6 @@ def descend(space: Workspace, tracker: BudgetTracker, until: float, *, counts_mo
     """
     while (space.arrays["routes"]["failed"][space.slots] != ALL_FAILED).any() and tracker.spent < until:
         call(space, tracker, until, counts_moves=counts_moves)
-        tracker.count(not counts_moves)
+        if not counts_moves:
+            tracker.count(1)
     entries.keep_if_best(space.state)

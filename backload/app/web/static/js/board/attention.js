@@ -4,7 +4,7 @@ import { $, badge, el, fill } from "../dom.js";
 import { count, date, now, time, when } from "../formats.js";
 import { townOf } from "../route.js";
 
-export const REASONS = {
+const REASONS = {
   over_capacity: "Too big",
   missing_feature: "No such vehicle",
   unreachable: "Unreachable",
@@ -20,6 +20,7 @@ export const REASONS = {
 const ALERTS = { firm_released: "Firm work changed", dispute: "Statement", crew_absent: "Absent", driver_report: "Driver's report", ...REASONS };
 const URGENT = ["breakdown", "refused"];
 const nameOf = (kind) => ALERTS[kind] ?? kind[0].toUpperCase() + kind.slice(1).replaceAll("_", " ");
+export const whyLeftOut = ({ reason, priority }) => (reason === "not_worthwhile" && priority !== "if_room" ? "Held back" : REASONS[reason]);
 export const briefly = (moment) => (date(moment) === date(now()) ? time(moment) : when(moment));
 
 /** Fills a panel, and returns the button for the toolbar that leads to it. */
@@ -41,7 +42,7 @@ export function showAttention(board, { unsent }, { choose, acknowledge }) {
   const { liveries, changes } = board;
   const unscheduled = board.unscheduled.map((order) => {
     const journey = `${townOf(order.pickup.location)} › ${townOf(order.deliveries.at(-1).location)}, ${briefly(order.pickup.earliest)}`;
-    const words = [badge(liveries[order.carrier]), " ", el("b", {}, order.reference), " ", el("span.tag.bad", {}, nameOf(order.reason)), ` ${journey}`, el("small", {}, order.detail)];
+    const words = [badge(liveries[order.carrier]), " ", el("b", {}, order.reference), " ", el("span.tag.bad", {}, whyLeftOut(order)), ` ${journey}`, el("small", {}, order.detail)];
     return el("li", {}, item(order.id, () => choose({ load: order.id }), { draggable: "true", "data-load": order.id }, words));
   });
 

@@ -3,7 +3,7 @@
 import { badge, carrierName, el, facts } from "../dom.js";
 import { count, date, day, distance, load, money, place, span, time } from "../formats.js";
 import { STATUSES, lateTag, parking, stopsOf, verbOf } from "../route.js";
-import { REASONS, briefly } from "./attention.js";
+import { briefly, whyLeftOut } from "./attention.js";
 import { flagsOf, hoursLeft } from "./lanes.js";
 import { movableStops } from "./ordering.js";
 
@@ -148,7 +148,7 @@ function orderPanel(board, order, actions) {
     "header.stack.tight",
     {},
     el("h2.inline", {}, board.liveries[order.carrier] && badge(board.liveries[order.carrier]), order.reference,
-      el(`span.tag.${order.status}`, {}, REASONS[order.reason] ?? order.status[0].toUpperCase() + order.status.slice(1).replace("_", " "))),
+      el(`span.tag.${order.status}`, {}, whyLeftOut(order) ?? order.status[0].toUpperCase() + order.status.slice(1).replace("_", " "))),
     order.detail && el("p.notice.bad", {}, order.detail),
     facts([
       haulier && ["Carried by", carrierName(haulier)],
