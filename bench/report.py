@@ -67,7 +67,7 @@ def measure(given: Source, steps: int | None) -> bool:
     if not (total := saving["total"]):
         sys.exit(saving["detail"])
     gap = None if optimum is None else total["cost_alone"] / optimum.cost - 1
-    against = "" if gap is None else f" ({gap:+.3%} from the optimum)"
+    against = "" if gap is None else f" ({gap:+.3%} from the optimum, which also counts lateness)"
     print(
         f"{given.name}: first answer in {answered:.2f} s, settlement in {ready:.1f} s.\n"
         f"  Alone: {total['comparable']} consignments for £{total['cost_alone']:,.2f}{against}. "
@@ -85,7 +85,7 @@ def measure(given: Source, steps: int | None) -> bool:
             f"  Of {len(afresh)} subgroups, the most that one gains beyond the report is {unreported:+.2%}."
         )
     in_time = ready <= (WITH_NAMED_DRIVERS if week.drivers_by_id() else REPORT_SECONDS)
-    return max(abs(gap or 0), unreported) <= TARGET_GAP and in_time and undelayed
+    return max(gap or 0, unreported) <= TARGET_GAP and in_time and undelayed
 
 
 def main() -> int:
