@@ -27,6 +27,7 @@ from bench.subgroups import plan_afresh
 from bench.work import moved_ahead
 
 TARGET_GAP = 0.005
+MOST_LATENESS = 0.03  # of an optimum, which counts the charges for lateness that the report leaves out
 REPORT_SECONDS, WITH_NAMED_DRIVERS = 60, 90
 QUIET_ORDERS = 8
 PAUSE_SECONDS = 0.5
@@ -85,7 +86,8 @@ def measure(given: Source, steps: int | None) -> bool:
             f"  Of {len(afresh)} subgroups, the most that one gains beyond the report is {unreported:+.2%}."
         )
     in_time = ready <= (WITH_NAMED_DRIVERS if week.drivers_by_id() else REPORT_SECONDS)
-    return max(gap or 0, unreported) <= TARGET_GAP and in_time and undelayed
+    is_near = (gap or 0) >= -MOST_LATENESS and max(gap or 0, unreported) <= TARGET_GAP
+    return is_near and in_time and undelayed
 
 
 def main() -> int:
