@@ -19,8 +19,9 @@ def hold_back(problem: Problem) -> None:
     """Let each load that can wait be left out at a price, as if it went only when there is room."""
     situation, arrays = problem.situation, problem.space.arrays
     rules, routes = situation.scenario.rules, [opened.route for opened in situation.open]
-    planned = {key for route in routes for key in route.keys}
-    if rules.hold_back_minutes is None or not planned:
+    if rules.hold_back_minutes is None:
+        return
+    if not (planned := {key for route in routes for key in route.keys}):
         return
     # A fleet with a lorry for every load counts as unlimited too.
     table, unlimited = arrays["consignments"], ~arrays["vehicles"]["scarce"][: len(situation.fleets)]
